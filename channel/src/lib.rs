@@ -1,0 +1,1 @@
+//! linklab's noise and fault models, and the proxy that applies them.

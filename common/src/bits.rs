@@ -1,0 +1,1 @@
+//! Words of any number of bits.

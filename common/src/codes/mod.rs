@@ -1,0 +1,1 @@
+//! The error-detecting and error-correcting codes.

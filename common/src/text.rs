@@ -1,0 +1,86 @@
+//! Text from outside: files as editors save them, and strings that must not drive a terminal.
+
+/// Why a file could not be read as text.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("this is not a text file in UTF-8 or UTF-16; save it as UTF-8")]
+pub struct NotText;
+
+/// Decodes a file that a person typed, and turns every kind of line ending into `\n`.
+///
+/// A byte-order mark names the encoding. Without one, a zero in the first two bytes means UTF-16,
+/// and anything else is UTF-8. Bytes of a legacy code page become U+FFFD, which is harmless in a
+/// comment and is pointed at anywhere else.
+pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes)?,
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    if text.contains('\0') {
+        return Err(NotText);
+    }
+    // Joined files have marks in the middle, and DOS editors end a file with Ctrl-Z.
+    let text = text.trim_end_matches('\u{1a}').replace('\u{feff}', "");
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, NotText> {
+    let (pairs, []) = bytes.as_chunks() else {
+        return Err(NotText);
+    };
+    char::decode_utf16(pairs.iter().copied().map(unit))
+        .collect::<Result<_, _>>()
+        .map_err(|_| NotText)
+}
+
+/// Whether a character could move the cursor, start an escape sequence or reorder a line.
+pub fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Spells out the characters that could drive a terminal, as `\n` or `\u{1b}`.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_unprintable(c) {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_of_saving_gives_the_same_text() {
+        let files: [&[u8]; 7] = [
+            b"10\n1",
+            b"\xef\xbb\xbf10\r\n1",
+            b"10\r1\x1a",
+            b"\xff\xfe1\x000\0\r\0\n\x001\0",
+            b"\xfe\xff\x001\x000\0\n\x001",
+            b"1\x000\0\n\x001\0",
+            b"\x001\x000\0\n\x001",
+        ];
+        for file in files {
+            assert_eq!(decode(file).as_deref(), Ok("10\n1"), "{file:?}");
+        }
+    }
+
+    #[test]
+    fn binary_files_are_refused() {
+        assert_eq!(decode(b"\x7fELF\x02\0\0"), Err(NotText));
+        assert_eq!(decode(b"\xff\xfe1"), Err(NotText));
+    }
+
+    #[test]
+    fn escapes_are_spelled_out() {
+        let shown = printable("é\x1b[2J\n\u{9b}\u{202e}");
+        assert_eq!(shown, r"é\u{1b}[2J\n\u{9b}\u{202e}");
+    }
+}

@@ -1,0 +1,1 @@
+//! linklab's demo, textbook working, experiments and reports.

@@ -1,0 +1,1 @@
+//! linklab's receiving state machine, its server and its storage.

@@ -1,0 +1,1 @@
+//! linklab's sending state machine and the task that drives it.

@@ -1,0 +1,1 @@
+//! `linklab codes`, `encode` and `decode`.

@@ -1,1 +1,0 @@
-//! Words of any number of bits.

@@ -1,0 +1,18 @@
+//! What a spec may ask for. Specs arrive from the network, so anything past these is refused.
+
+/// The longest spec, in bytes.
+pub const MAX_SPEC_LEN: usize = 512;
+
+/// The most codes in a stack.
+pub const MAX_STAGES: usize = 8;
+
+/// The most that a stack may multiply the length of 64 KiB of data by.
+///
+/// Less data never gives a longer word, so up to 64 KiB always fits in 4 MiB.
+pub const MAX_EXPANSION: usize = 64;
+
+/// The most bits in a parity unit, an LRC row, a two-dimensional block or a Hamming block.
+pub const MAX_BLOCK_BITS: usize = 65_536;
+
+/// The most rows in an interleaver.
+pub const MAX_INTERLEAVE_DEPTH: usize = 65_536;

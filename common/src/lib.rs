@@ -1,5 +1,11 @@
 //! What linklab's programs agree on: bits, codes, frames and events.
 
+pub mod arq;
 pub mod bits;
 pub mod codes;
+pub mod event;
+pub mod net;
 pub mod text;
+pub mod trace;
+pub mod units;
+pub mod wire;

@@ -1,0 +1,69 @@
+//! Data that waits to be cut into frames, and the digest of all of it.
+
+use std::collections::VecDeque;
+
+use bytes::{Buf, BufMut, Bytes, BytesMut};
+use sha2::{Digest, Sha256};
+
+#[derive(Debug, Default)]
+pub(crate) struct Backlog {
+    chunks: VecDeque<Bytes>,
+    len: usize,
+    hasher: Sha256,
+    /// Known once the data has ended.
+    sha256: Option<[u8; 32]>,
+}
+
+impl Backlog {
+    pub fn push(&mut self, chunk: Bytes) {
+        if self.sha256.is_none() && !chunk.is_empty() {
+            self.hasher.update(&chunk);
+            self.len += chunk.len();
+            self.chunks.push_back(chunk);
+        }
+    }
+
+    pub fn end(&mut self) {
+        self.sha256.get_or_insert_with(|| self.hasher.finalize_reset().into());
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn sha256(&self) -> Option<[u8; 32]> {
+        self.sha256
+    }
+
+    /// Takes up to `most` bytes, copying only when they lie in several chunks.
+    pub fn take(&mut self, most: usize) -> Bytes {
+        let len = most.min(self.len);
+        self.len -= len;
+        if let Some(first) = self.chunks.front_mut().filter(|first| first.len() > len) {
+            return first.split_to(len);
+        }
+        let mut joined = BytesMut::with_capacity(len).limit(len);
+        while let Some(mut chunk) = self.chunks.pop_front() {
+            joined.put((&mut chunk).take(joined.remaining_mut()));
+            if !chunk.is_empty() {
+                self.chunks.push_front(chunk);
+                break;
+            }
+        }
+        joined.into_inner().freeze()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn frames_are_cut_across_chunks() {
+        let mut backlog = Backlog::default();
+        for chunk in ["abc", "", "d", "efgh"] {
+            backlog.push(chunk.into());
+        }
+        assert_eq!([2, 3, 9, 1].map(|most| backlog.take(most)), ["ab", "cde", "fgh", ""]);
+    }
+}

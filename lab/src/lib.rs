@@ -1,1 +1,6 @@
 //! linklab's demo, textbook working, experiments and reports.
+
+#[doc(hidden)]
+pub mod detect;
+#[doc(hidden)]
+pub mod working;

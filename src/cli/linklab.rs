@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-use super::{Exit, codes};
+use super::{Exit, codes, working};
 
 /// Demonstrate, explain and measure error detection, correction and retransmission
 #[derive(Debug, Parser)]
@@ -21,10 +21,13 @@ pub struct Args {
 enum Command {
     #[command(flatten)]
     Codes(codes::Command),
+    #[command(flatten)]
+    Working(working::Command),
 }
 
 pub fn run(Args { json, command }: Args) -> Result<Exit> {
     match command {
         Command::Codes(command) => codes::run(command, json),
+        Command::Working(command) => working::run(command, json),
     }
 }

@@ -1,8 +1,10 @@
 //! One module for each program or group of commands, and the way they all start and end.
 
+pub mod channel;
 mod codes;
 pub mod linklab;
 mod output;
+mod working;
 
 use std::fmt::Display;
 use std::io::{self, Write};

@@ -18,6 +18,7 @@ pub const PATIENCE: Duration = Duration::from_secs(120);
 pub fn program(name: &str) -> Command {
     Command::new(match name {
         "linklab" => env!("CARGO_BIN_EXE_linklab"),
+        "channel" => env!("CARGO_BIN_EXE_channel"),
         other => panic!("no program is called {other}"),
     })
 }

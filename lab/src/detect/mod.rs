@@ -1,0 +1,1 @@
+//! Codes against kinds of error, as a table.

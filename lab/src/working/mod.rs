@@ -1,0 +1,1 @@
+//! Textbook working: explanations, exact figures and counterexamples.

@@ -1,0 +1,3 @@
+//! A proxy that damages what passes through it.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The channel on its own, between plain sockets.

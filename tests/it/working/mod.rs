@@ -1,0 +1,1 @@
+//! `linklab explain`, `analyze`, `fool` and `detect`.

@@ -2,6 +2,7 @@
 
 mod parse;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
@@ -130,6 +131,14 @@ impl Bits {
         part
     }
 
+    /// The bytes of [`Self::slice`], borrowed if the range falls on byte boundaries.
+    pub(crate) fn bytes_of(&self, range: Range<usize>) -> Cow<'_, [u8]> {
+        if range.start.is_multiple_of(8) && range.end.is_multiple_of(8) {
+            return Cow::Borrowed(&self.bytes[range.start / 8..range.end / 8]);
+        }
+        Cow::Owned(self.slice(range).bytes)
+    }
+
     /// Copies of each `size` bits in turn. The last may be shorter.
     pub fn chunks(&self, size: usize) -> impl Iterator<Item = Self> {
         spans(self.len, size).map(|span| self.slice(span))
@@ -186,13 +195,22 @@ impl Bits {
         self.push_range(other, 0..other.len);
     }
 
+    /// Adds whole bytes, wherever in a byte the word ends.
+    pub(crate) fn push_bytes(&mut self, bytes: &[u8]) {
+        if self.len.is_multiple_of(8) {
+            self.bytes.extend_from_slice(bytes);
+            self.len += bytes.len() * 8;
+        } else {
+            bytes.iter().for_each(|&byte| self.write(byte.into(), 8));
+        }
+    }
+
     /// Adds some bits of another word.
     pub(crate) fn push_range(&mut self, other: &Self, mut range: Range<usize>) {
         assert!(range.end <= other.len, "bits {range:?} of a word of {}", other.len);
         if self.len.is_multiple_of(8) && range.start.is_multiple_of(8) {
             let whole = &other.bytes[range.start / 8..range.end / 8];
-            self.bytes.extend_from_slice(whole);
-            self.len += whole.len() * 8;
+            self.push_bytes(whole);
             range.start += whole.len() * 8;
         }
         for (start, width) in pieces(range) {

@@ -48,7 +48,7 @@ impl FromStr for Bits {
         for piece in text.split_inclusive(ends_group) {
             let group = piece.trim_end_matches(ends_group);
             let digits = strip_prefix(group, &mut radix);
-            if digits.is_empty() && !group.is_empty() {
+            if digits != group && digits.trim_matches('_').is_empty() {
                 return Err(ParseBitsError::new(text, offset, group, "has no digits after it"));
             }
             let start = offset + group.len() - digits.len();

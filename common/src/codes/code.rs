@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Checksum, Crc, Hamming, Lrc, Parity, Parity2d};
+use super::conv::Convolutional;
+use super::{Checksum, Crc, Hamming, Interleave, Lrc, Parity, Parity2d, ReedSolomon, Repeat};
 use crate::bits::Bits;
 
 /// One code with its parameters.
@@ -23,6 +24,14 @@ pub enum Code {
     Crc(Crc),
     /// `hamming` and `secded`
     Hamming(Hamming),
+    /// `rs`
+    ReedSolomon(ReedSolomon),
+    /// `conv`
+    Convolutional,
+    /// `interleave`
+    Interleave(Interleave),
+    /// `repeat`
+    Repeat(Repeat),
 }
 
 impl Code {
@@ -35,6 +44,10 @@ impl Code {
             Self::Checksum(code) => code,
             Self::Crc(code) => code,
             Self::Hamming(code) => code,
+            Self::ReedSolomon(code) => code,
+            Self::Convolutional => &Convolutional,
+            Self::Interleave(code) => code,
+            Self::Repeat(code) => code,
         }
     }
 }

@@ -5,7 +5,10 @@ use std::str::FromStr;
 
 use super::args::Args;
 use super::limits::{MAX_EXPANSION, MAX_SPEC_LEN, MAX_STAGES};
-use super::{Checksum, Code, Codec, Crc, CrcModel, Hamming, Lrc, Parity, Parity2d, Stage};
+use super::{
+    Checksum, Code, Codec, Crc, CrcModel, Hamming, Interleave, Lrc, Parity, Parity2d, ReedSolomon,
+    Repeat, Stage,
+};
 use crate::text::printable;
 
 /// Why a spec, a polynomial or a code's parameters were refused. It is one printable line.
@@ -47,6 +50,12 @@ const NAMES: &[(&str, &str, Parser)] = &[
     ("crc64", "crc64", |_| Crc::short_name("crc64").map(Code::Crc)),
     ("hamming", "hamming:11,7", |args| Hamming::parse(args, false).map(Code::Hamming)),
     ("secded", "secded:8,4", |args| Hamming::parse(args, true).map(Code::Hamming)),
+    ("rs", "rs:255,239", |args| ReedSolomon::parse(args).map(Code::ReedSolomon)),
+    ("conv", "conv", |_| Ok(Code::Convolutional)),
+    ("interleave", "interleave:8 or interleave:8,bytes", |args| {
+        Interleave::parse(args).map(Code::Interleave)
+    }),
+    ("repeat", "repeat:3", |args| Repeat::parse(args).map(Code::Repeat)),
 ];
 
 impl FromStr for Codec {

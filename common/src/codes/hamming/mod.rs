@@ -1,5 +1,7 @@
 //! Hamming codes, and their extension that corrects one error and detects two (SECDED).
 
+mod tables;
+
 use super::args::Args;
 use super::code::{Coder, Recovered, Spec, len_in_blocks};
 use super::limits::MAX_BLOCK_BITS;
@@ -191,16 +193,21 @@ impl Coder for Hamming {
     }
 
     fn encode(&self, data: Bits) -> Bits {
-        let mut word = Bits::with_capacity(self.encoded_len(data.len()));
-        for data in data.chunks(self.k) {
+        let mut word = tables::find(self).map(|bulk| bulk.encode(&data)).unwrap_or_default();
+        let done = word.len() / self.n() * self.k;
+        for data in data.slice(done..data.len()).chunks(self.k) {
             word.append(&self.encode_block(&data));
         }
         word
     }
 
     fn decode(&self, word: Bits, data_bits: usize) -> Option<Recovered> {
-        let mut out = Recovered::clean(Bits::with_capacity(data_bits));
-        for mut block in word.chunks(self.n()) {
+        let mut out = match tables::find(self) {
+            Some(bulk) => bulk.decode(&word)?,
+            None => Recovered::clean(Bits::with_capacity(data_bits)),
+        };
+        let done = out.data.len() / self.k * self.n();
+        for mut block in word.slice(done..word.len()).chunks(self.n()) {
             match self.check_block(&block).verdict {
                 HammingVerdict::Clean => {}
                 HammingVerdict::Repair { index, .. } => {

@@ -1,5 +1,7 @@
 //! The one's complement checksum. At 16 bits it is the Internet checksum of RFC 1071.
 
+mod bulk;
+
 use super::SpecError;
 use super::args::Args;
 use super::code::{Coder, Recovered, Spec};
@@ -60,8 +62,12 @@ impl Checksum {
         })
     }
 
-    /// The sum that [`Self::additions`] ends with.
+    /// The sum that [`Self::additions`] ends with, found quickly.
     pub fn sum(&self, data: &Bits) -> u64 {
+        // A word made of several narrower ones has the same sum as they do, once it is wrapped.
+        if 16_usize.is_multiple_of(self.width) {
+            return bulk::wrap_carries(bulk::sum16(data.as_bytes()), self.width);
+        }
         self.additions(data).last().map_or(0, |addition| addition.sum)
     }
 

@@ -1,0 +1,94 @@
+//! `linklab codes`: the table of codes, and the catalogue of CRC models.
+
+use anyhow::Result;
+use linklab_common::codes::{Codec, CrcModel, CrcParams};
+use serde_json::json;
+
+use crate::cli::{Exit, output};
+
+/// Overheads are given for the sender's default frame.
+const FRAME_BYTES: usize = 256;
+
+/// A spec of each kind, and what it guarantees.
+const CODES: &[(&str, &str)] = &[
+    ("none", "nothing"),
+    ("parity", "catches any odd number of flips in 8 bits and their parity"),
+    ("parity:frame", "catches any odd number of flips"),
+    ("lrc", "catches any odd number of flips, and bursts of up to 8 bits"),
+    ("parity2d", "corrects 1 flip and catches 2 in each block of 8x8"),
+    ("checksum", "catches any 1 flip, and bursts of up to 15 bits"),
+    ("crc:1101", "catches any 1 flip, and bursts of up to 3 bits"),
+    ("crc8", "catches odd numbers of flips, and bursts of up to 8 bits"),
+    ("crc16", "catches odd numbers, 2 flips, and damage to 2 bytes in a row"),
+    ("crc32", "catches up to 4 flips, and damage to 4 bytes in a row"),
+    ("crc32c", "catches up to 5 flips, and damage to 4 bytes in a row"),
+    ("crc64", "catches up to 3 flips, and damage to 8 bytes in a row"),
+    ("hamming", "corrects 1 flip in each block of 7; 2 give wrong data"),
+    ("secded", "corrects 1 flip and catches 2 in each block of 72"),
+    ("rs", "corrects 16 damaged bytes in each block of 255"),
+    ("conv", "corrects any 4 flips, often many more; never rejects"),
+    ("repeat:3", "corrects a bit that is wrong in 1 of its 3 copies"),
+    ("interleave:8", "nothing alone; spreads a burst of 8 bits over 8 rows"),
+];
+
+const ARGUMENTS: &str = "\
+Arguments follow a colon:
+  parity:7  lrc:7  parity2d:4x7  checksum:8  hamming:11,7  secded:8,4
+  rs:255,239  interleave:8,bytes  crc:x^3+x^2+1  crc:CRC-16/KERMIT
+  crc:width=16,poly=0x1021,init=0xffff,refin=false,refout=false,xorout=0
+  odd      odd parity, for parity, lrc, parity2d, hamming and secded
+  detect   reject instead of correcting, as in hamming:detect
+
+Codes stack from left to right with +, as in crc32+hamming+interleave:16.
+In a transfer, --code auto chooses the code as the line changes.
+`linklab codes --models` lists the named CRCs.";
+
+pub fn codes(json: bool) -> Result<Exit> {
+    if !json {
+        output::line(format_args!("Overhead and guarantee on a frame of {FRAME_BYTES} bytes:\n"))?;
+    }
+    for (spec, guarantee) in CODES {
+        let codec: Codec = spec.parse()?;
+        let data_bits = FRAME_BYTES * 8;
+        let check_bits = codec.encoded_len(data_bits) - data_bits;
+        let overhead = check_bits as f64 / data_bits as f64;
+        if json {
+            output::json(&json!({
+                "code": spec, "data_bits": data_bits, "check_bits": check_bits,
+                "overhead": overhead, "corrects": codec.corrects(), "guarantee": guarantee,
+            }))?;
+        } else {
+            let percent = overhead * 100.0;
+            let decimals = if percent < 1.0 { 2 } else { usize::from(percent < 100.0) };
+            output::line(format_args!("{spec:<12} {percent:>4.decimals$}%  {guarantee}"))?;
+        }
+    }
+    if !json {
+        output::line(format_args!("\n{ARGUMENTS}"))?;
+    }
+    Ok(Exit::Done)
+}
+
+/// One line a model, in the catalogue's own notation, so that `grep` finds all of it.
+pub fn models(json: bool) -> Result<Exit> {
+    for model in CrcModel::all() {
+        let CrcParams { width, poly, init, refin, refout, xorout } = *model.params();
+        let hex = |value| format!("0x{value:0digits$x}", digits = width.div_ceil(4));
+        let [poly, init, xorout, check] = [poly, init, xorout, model.check()].map(hex);
+        let (name, aliases) = (model.name(), model.aliases());
+        if json {
+            output::json(&json!({
+                "name": name, "aliases": aliases, "width": width, "poly": poly, "init": init,
+                "refin": refin, "refout": refout, "xorout": xorout, "check": check,
+            }))?;
+        } else {
+            let also = if aliases.is_empty() { "" } else { "  also " };
+            output::line(format_args!(
+                "{name:<24} width={width} poly={poly} init={init} refin={refin} refout={refout} \
+                 xorout={xorout} check={check}{also}{}",
+                aliases.join(", ")
+            ))?;
+        }
+    }
+    Ok(Exit::Done)
+}

@@ -40,9 +40,9 @@ fn main() {
 }
 
 fn detecting_codes(data: &Bits) {
-    let peer = || timed(|| crc_fast::crc32_iso_hdlc(black_box(data.as_bytes())));
+    let peer = || timed_twice(|| crc_fast::crc32_iso_hdlc(black_box(data.as_bytes())));
     compare("crc32, encode and decode", in_place("crc32", data), "crc-fast", peer, 0.9);
-    let peer = || timed(|| internet_checksum::checksum(black_box(data.as_bytes())));
+    let peer = || timed_twice(|| internet_checksum::checksum(black_box(data.as_bytes())));
     let ours = in_place("checksum", data);
     compare("checksum, encode and decode", ours, "internet-checksum", peer, 1.5);
 }
@@ -141,6 +141,11 @@ fn in_place(spec: &str, data: &Bits) -> impl Job {
         });
         both / 2
     }
+}
+
+/// The match for [`in_place`], so that reading the clock costs both sides the same.
+fn timed_twice<T>(work: impl Fn() -> T) -> Duration {
+    timed(|| (work(), work())) / 2
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> Duration {

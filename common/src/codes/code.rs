@@ -1,5 +1,6 @@
 //! What every code can do, and the list of codes.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use super::conv::Convolutional;
@@ -70,8 +71,9 @@ pub(super) trait Coder {
 
     /// Recovers the data, repairing what it can, or rejects the word.
     ///
-    /// The caller has checked that the word has the length that `data_bits` gives.
-    fn decode(&self, word: Bits, data_bits: usize) -> Option<Recovered>;
+    /// The caller has checked that the word has the length that `data_bits` gives. It lends the
+    /// word if it still needs it, and otherwise gives it away to be cut down in place.
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered>;
 
     fn can_correct(&self) -> bool {
         false
@@ -139,7 +141,7 @@ impl Coder for Unprotected {
         data
     }
 
-    fn decode(&self, word: Bits, _: usize) -> Option<Recovered> {
-        Some(Recovered::clean(word))
+    fn decode(&self, word: Cow<Bits>, _: usize) -> Option<Recovered> {
+        Some(Recovered::clean(word.into_owned()))
     }
 }

@@ -1,9 +1,11 @@
 //! A stack of codes.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
 use super::Code;
+use super::code::Recovered;
 use super::limits::MAX_STAGES;
 use crate::bits::Bits;
 
@@ -68,29 +70,37 @@ impl Codec {
     }
 
     /// Checks a received word that should hold `data_bits` of data, and repairs it if it can.
-    pub fn decode(&self, mut word: Bits, data_bits: usize) -> Decoded {
+    pub fn decode(&self, word: Bits, data_bits: usize) -> Decoded {
+        if !self.corrects() {
+            let recovered = self.recover(Cow::Owned(word), data_bits);
+            return recovered.map_or(Decoded::Rejected, |recovered| Decoded::Clean(recovered.data));
+        }
+        match self.recover(Cow::Borrowed(&word), data_bits) {
+            Some(Recovered { data, repaired: true }) => self.locate_repairs(data, &word),
+            Some(Recovered { data, repaired: false }) => Decoded::Clean(data),
+            None => Decoded::Rejected,
+        }
+    }
+
+    /// Undoes the stages from last to first. A rejection by any of them is final.
+    fn recover(&self, mut word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
         let mut lens = [data_bits; MAX_STAGES + 1];
         for (i, stage) in self.stages.iter().enumerate() {
             lens[i + 1] = stage.code.coder().encoded_len(lens[i]);
         }
         if word.len() != lens[self.stages.len()] {
-            return Decoded::Rejected;
+            return None;
         }
-        let received = self.corrects().then(|| word.clone());
         let mut repaired = false;
-        for (stage, len) in self.stages.iter().zip(lens).rev() {
-            match stage.code.coder().decode(word, len) {
-                Some(recovered) if stage.corrects || !recovered.repaired => {
-                    repaired |= recovered.repaired;
-                    word = recovered.data;
-                }
-                _ => return Decoded::Rejected,
+        for (stage, &len) in self.stages.iter().zip(&lens).rev() {
+            let recovered = stage.code.coder().decode(word, len)?;
+            if recovered.repaired && !stage.corrects {
+                return None;
             }
+            repaired |= recovered.repaired;
+            word = Cow::Owned(recovered.data);
         }
-        match received {
-            Some(received) if repaired => self.locate_repairs(word, &received),
-            _ => Decoded::Clean(word),
-        }
+        Some(Recovered { data: word.into_owned(), repaired })
     }
 
     /// Encoding again finds the damaged bits of the received word, whichever stage mended them.

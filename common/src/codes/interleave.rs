@@ -1,5 +1,6 @@
 //! The block interleaver. It adds nothing, but scatters a burst for the code before it to mend.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::SpecError;
@@ -76,7 +77,7 @@ impl Coder for Interleave {
         self.permute(&data, |in_rows, on_line| (in_rows, on_line))
     }
 
-    fn decode(&self, word: Bits, _: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, _: usize) -> Option<Recovered> {
         Some(Recovered::clean(self.permute(&word, |in_rows, on_line| (on_line, in_rows))))
     }
 }

@@ -1,5 +1,7 @@
 //! The longitudinal redundancy check: one parity bit for each column.
 
+use std::borrow::Cow;
+
 use super::args::Args;
 use super::code::{Coder, Recovered, Spec};
 use super::limits::MAX_BLOCK_BITS;
@@ -78,7 +80,8 @@ impl Coder for Lrc {
         data
     }
 
-    fn decode(&self, mut word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
+        let mut word = word.into_owned();
         let parity_row = word.slice(data_bits..word.len());
         word.resize(data_bits);
         self.failing_columns(&word, &parity_row).is_empty().then(|| Recovered::clean(word))

@@ -1,5 +1,6 @@
 //! Simple parity, also called the vertical redundancy check (VRC).
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::SpecError;
@@ -111,7 +112,7 @@ impl Coder for Parity {
         word
     }
 
-    fn decode(&self, word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
         let mut data = Bits::with_capacity(data_bits);
         for unit in self.units(&word) {
             if self.sense.bit_over(&word, unit.clone()) {

@@ -1,5 +1,7 @@
 //! Two-dimensional parity: a failing row and a failing column cross at the damaged bit.
 
+use std::borrow::Cow;
+
 use super::args::Args;
 use super::code::{Coder, Recovered, Spec, len_in_blocks};
 use super::limits::MAX_BLOCK_BITS;
@@ -163,7 +165,7 @@ impl Coder for Parity2d {
         word
     }
 
-    fn decode(&self, word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
         let width = self.columns + 1;
         let mut out = Recovered::clean(Bits::with_capacity(data_bits));
         for mut block in word.chunks((self.rows + 1) * width) {

@@ -1,5 +1,7 @@
 //! The repetition code: say it several times and take a vote.
 
+use std::borrow::Cow;
+
 use super::SpecError;
 use super::args::Args;
 use super::code::{Coder, Recovered, Spec};
@@ -57,7 +59,7 @@ impl Coder for Repeat {
         word
     }
 
-    fn decode(&self, word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
         let copy = |i| word.slice(i * data_bits..(i + 1) * data_bits);
         let mut copies: Vec<_> = (0..self.copies).map(copy).collect();
         let repaired = copies.iter().any(|copy| *copy != copies[0]);

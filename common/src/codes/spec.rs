@@ -123,6 +123,13 @@ fn unknown_code(name: &str) -> SpecError {
     if let Ok(model) = CrcModel::find(name) {
         return SpecError::new(format!("unknown code '{name}'; write crc:{}", model.name()));
     }
+    // A known name with more run on, as in hamming(7,4), lacks its punctuation.
+    let lowercase = name.to_lowercase();
+    if let Some((_, example, _)) = NAMES.iter().rfind(|(known, ..)| lowercase.starts_with(known)) {
+        return SpecError::new(format!(
+            "unknown code '{name}'; write it like {example}, and join codes with +"
+        ));
+    }
     let names: Vec<_> = NAMES.iter().map(|&(name, ..)| name).collect();
     SpecError::new(format!("unknown code '{name}'; the codes are {}", names.join(", ")))
 }

@@ -40,6 +40,33 @@ fn in_one_block(spec: &str, block: Index, places: &[Index], len: usize) -> Vec<u
     distinct(places, size.min(len - start)).iter().map(|offset| start + offset).collect()
 }
 
+/// What `linklab codes` promises for a frame of 256 bytes, checked for every pattern of flips.
+#[test]
+fn the_short_named_crcs_have_their_distances() {
+    for (spec, distance) in [("crc16", 4), ("crc32", 5), ("crc32c", 6), ("crc64", 4)] {
+        let codec = codec(spec);
+        let Code::Crc(crc) = codec.stages()[0].code() else { panic!("{spec}") };
+        let zeros = Bits::zeros(256 * 8);
+        let change = |i| crc.value(&flipped(zeros.clone(), &[i])) ^ crc.value(&zeros);
+        let in_check_bits = (0..crc.params().width).map(|i| 1 << i);
+        let singles: Vec<_> = (0..zeros.len()).map(change).chain(in_check_bits).collect();
+
+        // If no two patterns of up to t flips change the check alike, up to 2t flips are caught.
+        let mut changes = [&[0], &singles[..]].concat();
+        if distance > 4 {
+            changes.extend(
+                (0..singles.len())
+                    .flat_map(|i| (0..i).map(move |j| (i, j)))
+                    .map(|(i, j)| singles[i] ^ singles[j]),
+            );
+        }
+        changes.sort_unstable();
+        assert!(changes.is_sorted_by(|a, b| a < b), "{spec}");
+        // A factor of x+1 rules out the odd count that comes next.
+        assert_eq!(crc.generator().coefficients().count_ones() % 2, distance % 2, "{spec}");
+    }
+}
+
 proptest! {
     #![proptest_config(cases(600))]
 
@@ -101,11 +128,6 @@ proptest! {
         let models: Vec<_> = CrcModel::all().iter().filter(has_even_terms).collect();
         let spec = format!("crc:{}", model.get(&models).name());
         prop_assert!(catches(&spec, &data, |len| odd_count(&places, len)), "{}", spec);
-    }
-
-    #[test]
-    fn crc32_catches_five_flips_in_a_short_word(data in words(268), places in places(5)) {
-        prop_assert!(catches("crc32", &data, |len| distinct(&places, len)));
     }
 
     #[test]

@@ -84,6 +84,8 @@ fn reflected_crcs_send_the_low_byte_first() {
     assert_appends("crc32", digits, "26 39 F4 CB");
     assert_appends("crc:CRC-16/KERMIT", digits, "89 21");
     assert_appends("crc:CRC-16/XMODEM", digits, "31 C3");
+    // Its check value is DAF: the low byte, and then the four bits that are left.
+    assert_appends("crc:CRC-12/UMTS", digits, "AF D");
     // RFC 3720, appendix B.4, which lists the bytes as they are sent.
     assert_appends("crc32c", &format!("0x{}", "00".repeat(32)), "aa 36 91 8a");
     assert_appends("crc32c", &format!("0x{}", "ff".repeat(32)), "43 ab a8 62");

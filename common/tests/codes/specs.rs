@@ -48,6 +48,8 @@ fn bad_specs_get_one_line_that_says_why() {
         ("crc:1101+turbo:3", "unknown code 'turbo'"),
         ("a\n\x1b", r"unknown code 'a\n\u{1b}'"),
         ("CRC-32", "write crc:CRC-32/ISO-HDLC"),
+        ("Hamming(7,4)", "write it like hamming:11,7"),
+        ("crc32,hamming", "join codes with +"),
         ("crc32+AUTO", "only for transfers"),
         ("crc32:odd", "'odd' is not an argument"),
         ("parity:0", "must be 1 to 65536, not '0'"),

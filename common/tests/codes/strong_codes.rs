@@ -32,7 +32,7 @@ proptest! {
     #[test]
     fn rs_encodes_as_fec_does((k, parity) in shapes(), data in vec(any::<u8>(), 1..600)) {
         let mut encoder = fec::RsEncoder::new(0x11d, 0, 1, parity);
-        let mut expected = Vec::new();
+        let mut expected = Vec::<u8>::new();
         for data in data.chunks(k) {
             let mut block = [0; 255];
             encoder.encode(data, &mut block).unwrap();

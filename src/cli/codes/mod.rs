@@ -40,9 +40,8 @@ Examples:
         #[command(flatten)]
         options: filter::Options,
 
-        /// Bits of data in the word [default: worked out from the word's length]
-        ///
-        /// Needed only when the word is given as bytes and its data is not whole bytes.
+        /// Bits of data in the word [default: worked out from the word's length, which
+        /// without --bits assumes whole bytes of data]
         #[arg(long, value_name = "N")]
         data_bits: Option<usize>,
     },

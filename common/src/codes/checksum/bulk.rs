@@ -57,8 +57,8 @@ mod tests {
         for bytes in [vec![0xff; noise.len()], vec![0; noise.len()], noise] {
             for len in (0..300).chain([RUN - 1, RUN, RUN + 1, bytes.len()]) {
                 let expected = !u16::from_be_bytes(internet_checksum::checksum(&bytes[..len]));
-                assert_eq!(portable_sum16(&bytes[..len]), expected.into(), "{len} bytes");
-                assert_eq!(sum16(&bytes[..len]), expected.into(), "{len} bytes");
+                assert_eq!(portable_sum16(&bytes[..len]), u64::from(expected), "{len} bytes");
+                assert_eq!(sum16(&bytes[..len]), u64::from(expected), "{len} bytes");
             }
         }
     }

@@ -2,6 +2,8 @@
 
 mod bulk;
 
+use std::borrow::Cow;
+
 use super::SpecError;
 use super::args::Args;
 use super::code::{Coder, Recovered, Spec};
@@ -95,7 +97,8 @@ impl Coder for Checksum {
         data
     }
 
-    fn decode(&self, mut word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
+        let mut word = word.into_owned();
         let checksum = word.uint(data_bits..word.len()) as u64;
         word.resize(data_bits);
         let total = self.add(self.sum(&word), checksum).sum;

@@ -4,6 +4,8 @@
 mod avx2;
 mod viterbi;
 
+use std::borrow::Cow;
+
 use super::code::{Coder, Recovered, Spec};
 use crate::bits::Bits;
 
@@ -65,7 +67,7 @@ impl Coder for Convolutional {
         Bits::from_bytes_truncated(word.into_flattened(), self.encoded_len(data.len()))
     }
 
-    fn decode(&self, word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
         let mut recovered = viterbi::decode(&word);
         recovered.data.resize(data_bits);
         Some(recovered)

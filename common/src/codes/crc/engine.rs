@@ -51,26 +51,29 @@ impl Engine {
     }
 
     pub fn value(&self, params: &CrcParams, data: &Bits) -> u128 {
-        let whole = data.len() / 8;
-        let mut remainder = self.divide(params, &data.as_bytes()[..whole]);
-        for i in 0..data.len() % 8 {
-            let index = if params.refin { data.len() - 1 - i } else { whole * 8 + i };
-            remainder = feed(params, remainder, data.get(index));
+        let reflect_if = |needed, value| if needed { reflect(value, params.width) } else { value };
+        let mut register = self.divide(params, &data.as_bytes()[..data.len() / 8]);
+        let spare = data.len() % 8;
+        for i in 0..spare {
+            let bit = data.get(data.len() - if params.refin { i + 1 } else { spare - i });
+            register =
+                reflect_if(params.refin, feed(params, reflect_if(params.refin, register), bit));
         }
-        params.xorout ^ if params.refout { reflect(remainder, params.width) } else { remainder }
+        reflect_if(params.refin != params.refout, register) ^ params.xorout
     }
 
+    /// The remainder, reversed if `refin`.
     fn divide(&self, params: &CrcParams, bytes: &[u8]) -> u128 {
         let CrcParams { width, init, refin, .. } = *params;
         match self {
             Self::Folding(folding) => {
                 let register = u128::from(crc_fast::checksum_with_params(**folding, bytes));
                 let shift = usize::from(folding.width) - width;
-                if refin { reflect(register, width) } else { register >> shift }
+                if refin { register } else { register >> shift }
             }
             Self::Table(table) if refin => {
                 let step = |sum: u128, &byte| sum >> 8 ^ table[usize::from(sum as u8 ^ byte)];
-                reflect(bytes.iter().fold(reflect(init, width), step), width)
+                bytes.iter().fold(reflect(init, width), step)
             }
             Self::Table(table) => {
                 let top = |sum: u128| (sum >> 120) as u8;

@@ -5,6 +5,7 @@ mod engine;
 mod params;
 mod polynomial;
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 pub use catalogue::CrcModel;
@@ -15,7 +16,7 @@ pub use polynomial::{DivisionStep, Polynomial};
 use super::SpecError;
 use super::args::Args;
 use super::code::{Coder, Recovered, Spec};
-use crate::bits::{Bits, spans};
+use crate::bits::Bits;
 
 const SHORT_NAMES: [(&str, &str); 5] = [
     ("crc8", "CRC-8/SMBUS"),
@@ -117,8 +118,9 @@ impl Crc {
         if !self.params.refout {
             return value;
         }
-        spans(self.params.width, 8)
-            .fold(0, |sent, byte| sent << byte.len() | value >> byte.start & 0xff)
+        let spare = self.params.width % 8;
+        let whole = self.params.width - spare;
+        value.swap_bytes().unbounded_shr(128 - whole as u32) << spare | value >> whole
     }
 }
 
@@ -169,7 +171,8 @@ impl Coder for Crc {
         data
     }
 
-    fn decode(&self, mut word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
+        let mut word = word.into_owned();
         let received = word.uint(data_bits..word.len());
         word.resize(data_bits);
         (self.in_wire_order(self.value(&word)) == received).then(|| Recovered::clean(word))

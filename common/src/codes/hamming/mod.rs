@@ -2,6 +2,8 @@
 
 mod tables;
 
+use std::borrow::Cow;
+
 use super::args::Args;
 use super::code::{Coder, Recovered, Spec, len_in_blocks};
 use super::limits::MAX_BLOCK_BITS;
@@ -201,7 +203,7 @@ impl Coder for Hamming {
         word
     }
 
-    fn decode(&self, word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
         let mut out = match tables::find(self) {
             Some(bulk) => bulk.decode(&word)?,
             None => Recovered::clean(Bits::with_capacity(data_bits)),

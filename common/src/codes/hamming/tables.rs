@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::Hamming;
 use crate::bits::Bits;
-use crate::codes::code::{Coder, Recovered};
+use crate::codes::code::Recovered;
 
 /// Handles the whole groups at the start of its input, and leaves the rest to the caller.
 pub trait Bulk: Send + Sync {
@@ -40,9 +40,9 @@ pub fn find(code: &Hamming) -> Option<&'static dyn Bulk> {
 struct Tables<const DATA: usize, const WORD: usize> {
     code: Hamming,
     /// From a group's data to its word.
-    encoder: ByteMap<DATA>,
+    encoder: Box<ByteMap<DATA>>,
     /// From a group's word to the checks of each block, followed by the data of each.
-    checker: ByteMap<WORD>,
+    checker: Box<ByteMap<WORD>>,
     /// From one block's checks to the data bits to flip, if one error explains them.
     repairs: Vec<Option<u128>>,
 }
@@ -72,6 +72,8 @@ impl<const DATA: usize, const WORD: usize> Tables<DATA, WORD> {
     }
 
     /// The bits to flip in a group's data, given its checks.
+    #[cold]
+    #[inline(never)]
     fn repair(&self, mut checks: usize) -> Option<u128> {
         let width = self.code.check_bits();
         let mut flips = 0;
@@ -92,22 +94,25 @@ fn checks_of(code: &Hamming, block: &Bits) -> usize {
 
 impl<const DATA: usize, const WORD: usize> Bulk for Tables<DATA, WORD> {
     fn encode(&self, data: &Bits) -> Bits {
-        let mut word = Vec::with_capacity(self.code.encoded_len(data.len()) / 8 / WORD + 1);
-        word.extend(groups(data).iter().map(|data| low_bytes::<WORD>(self.encoder.apply(data))));
+        let encoder = &*self.encoder;
+        let mut word = vec![[0; WORD]; groups::<DATA>(data).len()];
+        for (word, group) in word.iter_mut().zip(groups(data)) {
+            write_low_bytes(word, encoder.apply(group));
+        }
         Bits::from_bytes(word.into_flattened())
     }
 
     fn decode(&self, word: &Bits) -> Option<Recovered> {
         let mut data = vec![[0; DATA]; groups::<WORD>(word).len()];
-        let mut repaired = false;
+        let (checker, mut repaired) = (&*self.checker, false);
         for (data, group) in data.iter_mut().zip(groups(word)) {
-            let mut found = self.checker.apply(group);
+            let mut found = checker.apply(group);
             let checks = (found >> (DATA * 8)) as usize & ((1 << ((WORD - DATA) * 8)) - 1);
             if checks != 0 {
                 found ^= self.repair(checks)?;
                 repaired = true;
             }
-            *data = low_bytes(found);
+            write_low_bytes(data, found);
         }
         Some(Recovered { data: Bits::from_bytes(data.into_flattened()), repaired })
     }
@@ -117,22 +122,20 @@ fn groups<const N: usize>(bits: &Bits) -> &[[u8; N]] {
     bits.as_bytes()[..bits.len() / 8].as_chunks().0
 }
 
-fn low_bytes<const N: usize>(value: u128) -> [u8; N] {
-    let bytes = (value << (128 - 8 * N)).to_be_bytes();
-    std::array::from_fn(|i| bytes[i])
+fn write_low_bytes<const N: usize>(bytes: &mut [u8; N], value: u128) {
+    bytes.copy_from_slice(&(value << (128 - 8 * N)).to_be_bytes()[..N]);
 }
 
 /// A function of `N` bytes in which flipping an input bit always flips the same output bits.
-struct ByteMap<const N: usize> {
-    of_zero: u128,
-    shares: Box<[[u128; 256]; N]>,
-}
+struct ByteMap<const N: usize>([[u128; 256]; N]);
 
 impl<const N: usize> ByteMap<N> {
-    fn new(function: impl Fn(&Bits) -> u128) -> Self {
+    fn new(function: impl Fn(&Bits) -> u128) -> Box<Self> {
         let of_zero = function(&Bits::zeros(N * 8));
-        let mut shares = Box::new([[0; 256]; N]);
-        for (i, table) in shares.iter_mut().enumerate() {
+        let mut map = Box::new(Self([[0; 256]; N]));
+        // Odd parity gives ones even for zeros. The first byte's table carries them.
+        map.0[0][0] = of_zero;
+        for (i, table) in map.0.iter_mut().enumerate() {
             for bit in 0..8 {
                 let mut input = Bits::zeros(N * 8);
                 input.flip(i * 8 + 7 - bit);
@@ -140,11 +143,11 @@ impl<const N: usize> ByteMap<N> {
                 (0..1 << bit).for_each(|lower| table[1 << bit | lower] = table[lower] ^ share);
             }
         }
-        Self { of_zero, shares }
+        map
     }
 
     #[inline]
     fn apply(&self, bytes: &[u8; N]) -> u128 {
-        (0..N).fold(self.of_zero, |sum, i| sum ^ self.shares[i][usize::from(bytes[i])])
+        (0..N).fold(0, |sum, i| sum ^ self.0[i][usize::from(bytes[i])])
     }
 }

@@ -9,6 +9,7 @@ mod field;
 mod locate;
 mod matrix;
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use field::{ORDER, alpha_to, mul};
@@ -122,7 +123,7 @@ impl Coder for ReedSolomon {
         word
     }
 
-    fn decode(&self, word: Bits, data_bits: usize) -> Option<Recovered> {
+    fn decode(&self, word: Cow<Bits>, data_bits: usize) -> Option<Recovered> {
         let mut data = Vec::with_capacity(data_bits.div_ceil(8));
         let mut repaired = false;
         for block in spans(word.len(), self.n * 8) {

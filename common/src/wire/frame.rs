@@ -119,6 +119,12 @@ pub struct Closing {
 }
 
 impl Report {
+    /// A report with its counts capped to their fields.
+    pub fn new(status: Status, header_flips: u32, damaged_bytes: usize) -> Self {
+        let header_flips = header_flips.try_into().unwrap_or(u8::MAX);
+        Self { status, header_flips, damaged_bytes: damaged_bytes.try_into().unwrap_or(u16::MAX) }
+    }
+
     fn emit(self) -> u32 {
         let [high, low] = self.damaged_bytes.to_be_bytes();
         u32::from_be_bytes([self.status as u8, self.header_flips, high, low])

@@ -3,12 +3,20 @@
 pub mod channel;
 mod codes;
 pub mod linklab;
-mod output;
+pub(crate) mod output;
+mod process;
+pub mod receiver;
+pub mod sender;
 mod working;
 
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
+
+use clap::error::{ContextKind, ErrorKind};
+use linklab_common::event::Outcome;
+
+pub(crate) use self::process::{interrupt, runtime, stop};
 
 /// How a program ends. The numbers are the exit codes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,6 +25,16 @@ pub enum Exit {
     Failed = 1,
     BadInput = 2,
     Damaged = 3,
+}
+
+impl From<Outcome> for Exit {
+    fn from(outcome: Outcome) -> Self {
+        match outcome {
+            Outcome::Delivered => Self::Done,
+            Outcome::Damaged => Self::Damaged,
+            Outcome::Failed => Self::Failed,
+        }
+    }
 }
 
 /// An error in what the user gave, as opposed to a failure along the way.
@@ -38,7 +56,7 @@ fn bad_input(message: impl Display) -> anyhow::Error {
 
 /// Parses the arguments, runs a program, and turns its result into an exit code.
 pub fn main<A: clap::Parser>(run: fn(A) -> anyhow::Result<Exit>) -> ExitCode {
-    let exit = match run(A::parse()) {
+    let exit = match parse().and_then(run) {
         Ok(exit) => exit,
         Err(error) if error.is::<output::Closed>() => Exit::Done,
         Err(error) => {
@@ -48,4 +66,23 @@ pub fn main<A: clap::Parser>(run: fn(A) -> anyhow::Result<Exit>) -> ExitCode {
         }
     };
     ExitCode::from(exit as u8)
+}
+
+/// A bad value gets one line, like any other bad input. For the rest, clap's usage text helps.
+fn parse<A: clap::Parser>() -> anyhow::Result<A> {
+    A::try_parse().map_err(|error| {
+        let flag = error.get(ContextKind::InvalidArg).map(ToString::to_string);
+        match (error.kind(), flag, std::error::Error::source(&error)) {
+            (ErrorKind::ValueValidation, Some(flag), Some(cause)) => {
+                let (flag, cause) = (flag.split(' ').next().unwrap_or_default(), cause.to_string());
+                match error.get(ContextKind::InvalidValue).map(ToString::to_string) {
+                    Some(value) if !cause.contains(&value) && value.len() < 80 => {
+                        bad_input(format!("{flag} {value:?}: {cause}"))
+                    }
+                    _ => bad_input(format!("{flag}: {cause}")),
+                }
+            }
+            _ => error.exit(),
+        }
+    })
 }

@@ -19,6 +19,8 @@ pub fn program(name: &str) -> Command {
     Command::new(match name {
         "linklab" => env!("CARGO_BIN_EXE_linklab"),
         "channel" => env!("CARGO_BIN_EXE_channel"),
+        "receiver" => env!("CARGO_BIN_EXE_receiver"),
+        "sender" => env!("CARGO_BIN_EXE_sender"),
         other => panic!("no program is called {other}"),
     })
 }

@@ -1,0 +1,183 @@
+//! The `sender` program, and the flags that `linklab demo` shares with it.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::Parser;
+use linklab_common::arq::Arq;
+use linklab_common::bits::Bits;
+use linklab_common::net::Address;
+use linklab_common::text;
+use linklab_common::units::{parse_size, parse_time};
+use linklab_common::wire::Copies;
+use linklab_sender::{Code, Options, Settings, Source};
+
+use super::{Exit, bad_input, interrupt, runtime};
+use crate::console::{Console, Flags};
+
+/// A file of 0s and 1s is read whole, so that a slip in it shows before anything is sent.
+const MAX_BITS_FILE: u64 = 256 << 20;
+
+const EXAMPLES: &str = "\
+Examples:
+  sender photo.jpg                            CRC-32 and Selective Repeat
+  sender --text hello --code hamming -vv      watch each bit
+  sender notes.txt --arq gbn --window 7 --seq-bits 3
+  sender big.iso --code auto                  fit the code to the line
+  sender -                                    send lines as you type them
+
+`linklab codes` lists the codes.";
+
+/// Send files over a noisy line, in frames protected by a code of your choice
+#[derive(Debug, Parser)]
+#[command(name = "sender", version, after_help = EXAMPLES)]
+pub struct Args {
+    /// The files to send, or - for stdin
+    #[arg(value_name = "FILE", required_unless_present = "text", conflicts_with = "text")]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    input: InputFlags,
+
+    /// The channel or receiver: PORT or HOST:PORT
+    #[arg(long, value_name = "ADDRESS", default_value = "7400")]
+    to: Address,
+
+    #[command(flatten)]
+    protocol: ProtocolFlags,
+
+    #[command(flatten)]
+    output: Flags,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct InputFlags {
+    /// Send this text instead of a file
+    #[arg(long, allow_hyphen_values = true)]
+    text: Option<String>,
+
+    /// The input is 0s and 1s: send them as bits, and have them written back the same way
+    #[arg(long)]
+    bits: bool,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Protocol")]
+pub(super) struct ProtocolFlags {
+    /// The code, a stack such as crc32+hamming, or auto [default: crc32]
+    #[arg(long, value_name = "SPEC")]
+    pub code: Option<Code>,
+
+    /// stop-and-wait, go-back-n or selective-repeat (sw, gbn, sr) [default: sr]
+    #[arg(long, value_name = "NAME")]
+    pub arq: Option<Arq>,
+
+    /// Payload bytes in a frame, up to 64KiB [default: 256]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub frame_size: Option<u64>,
+
+    /// Frames outstanding [default: follows the link]
+    #[arg(long, value_name = "N")]
+    pub window: Option<u32>,
+
+    /// The width of sequence numbers, 1 to 32 [default: 32]
+    #[arg(long, value_name = "N")]
+    pub seq_bits: Option<u8>,
+
+    /// Allow a window too large for --seq-bits, to watch it fail
+    #[arg(long)]
+    allow_unsafe_window: bool,
+
+    /// How long to wait for an answer [default: follows the round trip]
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    timeout: Option<Duration>,
+
+    /// Give up after this long without progress
+    #[arg(long, value_name = "TIME", value_parser = parse_time, default_value = "30s")]
+    give_up: Duration,
+
+    /// Send each header 1, 3, 7 or 15 times [default: follows the noise]
+    #[arg(long, value_name = "N", value_parser = parse_copies)]
+    header_copies: Option<Copies>,
+}
+
+fn parse_copies(text: &str) -> Result<Copies, &'static str> {
+    let found = Copies::ALL.into_iter().find(|copies| text.parse() == Ok(copies.count()));
+    found.ok_or("use 1, 3, 7 or 15")
+}
+
+impl ProtocolFlags {
+    pub fn settings(self) -> Result<Settings> {
+        let mut options = Options::new(self.code.map_or_else(|| "crc32".parse(), Ok)?);
+        options.arq = self.arq.unwrap_or(options.arq);
+        options.frame_size = self.frame_size;
+        options.window = self.window;
+        options.seq_bits = self.seq_bits;
+        options.allow_unsafe_window = self.allow_unsafe_window;
+        options.timeout = self.timeout;
+        options.give_up = self.give_up;
+        options.header_copies = self.header_copies;
+        options.validate().map_err(bad_input)
+    }
+}
+
+impl InputFlags {
+    pub fn sources(&self, files: &[PathBuf]) -> Result<Vec<Source>> {
+        if files.iter().filter(|path| is_stdin(path)).count() > 1 {
+            return Err(bad_input("stdin (-) can be sent only once"));
+        }
+        let text = self.text.iter().map(|text| match self.bits {
+            true => Ok(Source::bits("message.txt", parse_bits(text, "--text")?)),
+            false => Ok(Source::bytes("message.txt", text.clone().into())),
+        });
+        text.chain(files.iter().map(|path| self.file(path))).collect()
+    }
+
+    fn file(&self, path: &Path) -> Result<Source> {
+        let unreadable = |error| bad_input(format!("cannot read {}: {error}", path.display()));
+        let source = if is_stdin(path) {
+            Source::stdin()
+        } else {
+            Source::file(path).map_err(unreadable)?
+        };
+        if !self.bits {
+            return Ok(source);
+        }
+        let typed = read_typed(path).map_err(unreadable)?;
+        Ok(Source::bits(source.name(), parse_bits(&typed, source.name())?))
+    }
+}
+
+fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn read_typed(path: &Path) -> io::Result<String> {
+    let input: Box<dyn Read> = match is_stdin(path) {
+        true => Box::new(io::stdin()),
+        false => Box::new(std::fs::File::open(path)?),
+    };
+    let mut bytes = Vec::new();
+    if input.take(MAX_BITS_FILE + 1).read_to_end(&mut bytes)? as u64 > MAX_BITS_FILE {
+        return Err(io::Error::other(format!(
+            "--bits takes files of up to {} MiB",
+            MAX_BITS_FILE >> 20
+        )));
+    }
+    text::decode(&bytes).map_err(io::Error::other)
+}
+
+fn parse_bits(text: &str, origin: &str) -> Result<Bits> {
+    text.parse().map_err(|error| bad_input(format!("{origin}: {error}")))
+}
+
+pub fn run(args: Args) -> Result<Exit> {
+    let settings = args.protocol.settings()?;
+    let sources = args.input.sources(&args.files)?;
+    let console = Console::new(&args.output)?;
+    let send =
+        async { linklab_sender::run(&args.to, &settings, sources, &*console, &interrupt()).await };
+    Ok(runtime()?.block_on(send).into())
+}

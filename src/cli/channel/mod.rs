@@ -1,1 +1,5 @@
 //! The `channel` program.
+
+mod impairments;
+
+pub use impairments::{ImpairmentArgs, OtherImpairmentArgs};

@@ -1,0 +1,153 @@
+//! The flags that say what is wrong with the line, for every command that has one.
+
+use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use clap::{Args, ValueEnum};
+use linklab_channel::{Burst, Gilbert, Impairments, Rule};
+use linklab_common::event::Direction;
+use linklab_common::text;
+use linklab_common::units::{parse_probability, parse_rate, parse_time};
+
+use crate::cli::bad_input;
+
+const HEADING: &str = "Impairments (on both directions unless --direction is given)";
+/// Far more rules than anyone writes, yet a wrong file is refused at once.
+const MAX_SCRIPT: u64 = 1 << 20;
+
+/// All the impairments.
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = HEADING, about = None, long_about = None)]
+pub struct ImpairmentArgs {
+    /// Flip each bit with this chance, such as 1e-4
+    #[arg(long, value_name = "P", value_parser = parse_probability, allow_hyphen_values = true)]
+    pub ber: Option<f64>,
+    /// Drop each frame with this chance
+    #[arg(long, value_name = "P", value_parser = parse_probability, allow_hyphen_values = true)]
+    pub loss: Option<f64>,
+    #[command(flatten)]
+    pub other: OtherImpairmentArgs,
+}
+
+/// The impairments other than `--ber` and `--loss`, which a sweep takes as lists.
+#[derive(Debug, Clone, Default, PartialEq, Args)]
+#[command(next_help_heading = HEADING, about = None, long_about = None)]
+pub struct OtherImpairmentArgs {
+    /// The bit error rate on the way back, in place of --ber
+    #[arg(long, value_name = "P", value_parser = parse_probability, allow_hyphen_values = true)]
+    pub reverse_ber: Option<f64>,
+    /// Bursts of this many bits, or of this time at the --rate
+    #[arg(long, value_name = "BITS|TIME", allow_hyphen_values = true)]
+    pub burst: Option<String>,
+    /// The chance that a burst starts at each bit
+    #[arg(long, value_name = "P", value_parser = parse_probability, allow_hyphen_values = true)]
+    pub burst_rate: Option<f64>,
+    /// Gilbert-Elliott noise: the chances per bit of changing state, and each state's error rate
+    #[arg(long, value_name = "P_GB,P_BG,BER_GOOD,BER_BAD", allow_hyphen_values = true)]
+    pub gilbert: Option<Gilbert>,
+    /// Lose each byte, or put a stray one before it, with this chance
+    #[arg(long, value_name = "P", value_parser = parse_probability, allow_hyphen_values = true)]
+    pub slip: Option<f64>,
+    /// The line's speed in bit/s, such as 9600 or 10Mbps
+    #[arg(long, value_parser = parse_rate, allow_hyphen_values = true)]
+    pub rate: Option<f64>,
+    /// The one-way delay, such as 5ms
+    #[arg(long, value_name = "TIME", value_parser = parse_time, allow_hyphen_values = true)]
+    pub delay: Option<Duration>,
+    /// Add up to this much to the delay, at random
+    #[arg(long, value_name = "TIME", value_parser = parse_time, allow_hyphen_values = true)]
+    pub jitter: Option<Duration>,
+    /// Flip one bit of each frame with this chance
+    #[arg(long, value_name = "P", value_parser = parse_probability, allow_hyphen_values = true)]
+    pub corrupt: Option<f64>,
+    /// Deliver each frame twice with this chance
+    #[arg(long, value_name = "P", value_parser = parse_probability, allow_hyphen_values = true)]
+    pub duplicate: Option<f64>,
+    /// Put each frame behind the next with this chance
+    #[arg(long, value_name = "P", value_parser = parse_probability, allow_hyphen_values = true)]
+    pub reorder: Option<f64>,
+    /// A scripted fault, such as "drop data 3" or "flip data 2 bit 6"; may be repeated
+    #[arg(long, value_name = "RULE")]
+    pub fault: Vec<String>,
+    /// A file of rules, one a line, with # for comments
+    #[arg(long, value_name = "FILE")]
+    pub faults: Vec<PathBuf>,
+    /// Impair only this direction
+    #[arg(long, ignore_case = true)]
+    pub direction: Option<Way>,
+    /// The same seed and bytes give the same damage
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub seed: Option<u64>,
+}
+
+/// The values of `--direction`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Way {
+    Forward,
+    Reverse,
+    Both,
+}
+
+impl ImpairmentArgs {
+    /// The validated settings. Without `--seed`, a seed is chosen.
+    pub fn impairments(&self) -> Result<Impairments> {
+        let mut impairments = self.other.impairments()?;
+        impairments.ber = self.ber.unwrap_or(0.0);
+        impairments.loss = self.loss.unwrap_or(0.0);
+        Ok(impairments)
+    }
+}
+
+impl OtherImpairmentArgs {
+    /// The validated settings. Without `--seed`, a seed is chosen.
+    pub fn impairments(&self) -> Result<Impairments> {
+        let mut line = Impairments::default();
+        // Six digits are easy to type again.
+        line.seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000);
+        line.direction = match self.direction {
+            Some(Way::Forward) => Some(Direction::Forward),
+            Some(Way::Reverse) => Some(Direction::Reverse),
+            Some(Way::Both) | None => None,
+        };
+        (line.reverse_ber, line.gilbert, line.rate) = (self.reverse_ber, self.gilbert, self.rate);
+        [line.slip, line.corrupt, line.duplicate, line.reorder] =
+            [self.slip, self.corrupt, self.duplicate, self.reorder].map(Option::unwrap_or_default);
+        [line.delay, line.jitter] = [self.delay, self.jitter].map(Option::unwrap_or_default);
+        line.burst = self.burst()?;
+        line.rules = self.rules()?;
+        Ok(line)
+    }
+
+    fn burst(&self) -> Result<Option<Burst>> {
+        match (&self.burst, self.burst_rate) {
+            (None, None) => Ok(None),
+            (Some(length), Some(rate)) => {
+                Burst::with_length(length, rate, self.rate).map(Some).map_err(bad_input)
+            }
+            _ => Err(bad_input(
+                "--burst and --burst-rate go together, as in --burst 12 --burst-rate 1e-4",
+            )),
+        }
+    }
+
+    fn rules(&self) -> Result<Vec<Rule>> {
+        let typed: Result<Vec<Rule>, _> = self.fault.iter().map(|rule| rule.parse()).collect();
+        let mut rules = typed.map_err(bad_input)?;
+        for path in &self.faults {
+            let named = |error| bad_input(format!("{}: {error}", path.display()));
+            rules.extend(read_script(path).map_err(named)?);
+        }
+        Ok(rules)
+    }
+}
+
+fn read_script(path: &Path) -> Result<Vec<Rule>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_SCRIPT + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= MAX_SCRIPT, "a file of rules can have at most 1 MiB");
+    Ok(Rule::parse_script(&text::decode(&bytes)?)?)
+}

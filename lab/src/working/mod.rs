@@ -1,1 +1,3 @@
 //! Textbook working: explanations, exact figures and counterexamples.
+
+pub(crate) mod utilisation;

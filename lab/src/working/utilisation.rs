@@ -1,0 +1,37 @@
+//! The textbook formulas for the share of time that an ARQ keeps a link usefully busy.
+
+use linklab_common::arq::Arq;
+
+/// The share of the line's time that carries frames which are accepted.
+///
+/// `cycle` is the time from a frame's first bit to its acknowledgement, in frame times: 1 + 2a in
+/// most books. Each transmission fails independently with chance `failure`, and the sender learns
+/// of it after one cycle.
+pub(crate) fn utilisation(arq: Arq, window: u64, cycle: f64, failure: f64) -> f64 {
+    let cycle = cycle.max(1.0);
+    let in_flight = if arq == Arq::StopAndWait { 1.0 } else { cycle.min(window as f64) };
+    let resent_per_failure = if arq == Arq::GoBackN { in_flight } else { 1.0 };
+    let success = 1.0 - failure;
+    in_flight / cycle * success / (success + resent_per_failure * failure)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With a = 2 and P = 0.2, worked on paper.
+    #[test]
+    fn each_formula_gives_its_value() {
+        let cases = [
+            (Arq::StopAndWait, 7, 0.8 / 5.0),
+            (Arq::GoBackN, 3, 2.4 / 7.0),
+            (Arq::GoBackN, 7, 0.8 / 1.8),
+            (Arq::SelectiveRepeat, 3, 2.4 / 5.0),
+            (Arq::SelectiveRepeat, 7, 0.8),
+        ];
+        for (arq, window, expected) in cases {
+            let found = utilisation(arq, window, 5.0, 0.2);
+            assert!((found - expected).abs() < 1e-12, "{arq}, window {window}: {found}");
+        }
+    }
+}

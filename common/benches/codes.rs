@@ -2,7 +2,7 @@
 //!
 //! Run `cargo bench -p linklab-common`. The two sides of a ratio take turns and each keeps its best
 //! time, so that a busy machine slows both alike. Speeds count data bytes, and our side always goes
-//! through [`Codec`], with the allocations and the search for repaired positions that this involves.
+//! through [`Codec`], with its allocations and its search for repaired positions.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};

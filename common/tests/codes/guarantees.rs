@@ -157,7 +157,9 @@ proptest! {
     #[test]
     fn detect_catches_one_flip_fewer_than_the_distance(
         (spec, distance) in prop_oneof![
-            (hamming_specs(false), Just(3)), (hamming_specs(true), Just(4)), (grid_specs(), Just(4)),
+            (hamming_specs(false), Just(3)),
+            (hamming_specs(true), Just(4)),
+            (grid_specs(), Just(4)),
         ],
         data in words(400),
         block: Index,

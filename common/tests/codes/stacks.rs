@@ -67,7 +67,8 @@ proptest! {
         if let Decoded::Corrected { data: found, positions } = decoded {
             prop_assert!(codec.corrects() && !positions.is_empty() && positions.is_sorted());
             let flips: Vec<_> = positions.iter().map(|position| position - 1).collect();
-            prop_assert_eq!(codec.decode(flipped(received, &flips), data.len()), Decoded::Clean(found));
+            let mended = flipped(received, &flips);
+            prop_assert_eq!(codec.decode(mended, data.len()), Decoded::Clean(found));
         }
     }
 
@@ -75,7 +76,7 @@ proptest! {
     fn pure_noise_is_rejected_or_has_the_right_length(codec in stacks(), noise in words(3000)) {
         let data_bits = codec.data_len(noise.len()).unwrap_or(0);
         let word = Bits::from_bytes_truncated(noise.into_bytes(), codec.encoded_len(data_bits));
-        if let Decoded::Clean(data) | Decoded::Corrected { data, .. } = codec.decode(word, data_bits) {
+        if let Some(data) = accepted(codec.decode(word, data_bits)) {
             prop_assert_eq!(data.len(), data_bits);
         }
     }

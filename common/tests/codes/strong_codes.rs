@@ -1,7 +1,6 @@
 //! Reed-Solomon and the convolutional code, against their guarantees and the `fec` crate.
 
 use linklab_common::bits::Bits;
-use linklab_common::codes::Decoded;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -12,13 +11,6 @@ use crate::support::*;
 
 /// 133 and 171 octal, reversed as `fec` wants them.
 const FEC_GENERATORS: [u16; 2] = [0o155, 0o117];
-
-fn accepted(decoded: Decoded) -> Option<Bits> {
-    match decoded {
-        Decoded::Clean(data) | Decoded::Corrected { data, .. } => Some(data),
-        Decoded::Rejected => None,
-    }
-}
 
 /// Any k and number of parity bytes within the limit on expansion.
 fn shapes() -> impl Strategy<Value = (usize, usize)> {
@@ -53,8 +45,9 @@ proptest! {
         for start in (0..len).step_by((k + parity) * 8) {
             let end = len.min(start + (k + parity) * 8);
             let split = end - parity * 8;
-            let mut bytes: Vec<_> = (start..split).step_by(8).map(|i| i..split.min(i + 8)).collect();
-            bytes.extend((split..end).step_by(8).map(|i| i..i + 8));
+            let data_bytes = (start..split).step_by(8).map(|i| i..split.min(i + 8));
+            let parity_bytes = (split..end).step_by(8).map(|i| i..i + 8);
+            let mut bytes: Vec<_> = data_bytes.chain(parity_bytes).collect();
             for _ in 0..parity / 2 {
                 let byte = bytes.swap_remove(rng.random_range(0..bytes.len()));
                 flips.extend(byte.clone().filter(|&i| i == byte.start || rng.random()));
@@ -65,7 +58,9 @@ proptest! {
     }
 
     #[test]
-    fn rs_decodes_as_fec_does(data in vec(any::<u8>(), 223), errors in vec(any::<(Index, u8)>(), 0..24)) {
+    fn rs_decodes_as_fec_does(
+        data in vec(any::<u8>(), 223), errors in vec(any::<(Index, u8)>(), 0..24),
+    ) {
         let mut word = codec("rs").encode(Bits::from_bytes(data)).into_bytes();
         errors.iter().for_each(|(place, value)| *place.get_mut(&mut word) ^= value);
         let mut expected = vec![0; 223];
@@ -97,7 +92,8 @@ proptest! {
         let conv = codec("conv");
         let received = Bits::from_uint(received, conv.encoded_len(data_bits));
         let distance = |data| conv.encode(data).differences(&received).count();
-        let nearest = (0..1 << data_bits).map(|data| distance(Bits::from_uint(data, data_bits))).min();
+        let all_data = (0..1 << data_bits).map(|data| Bits::from_uint(data, data_bits));
+        let nearest = all_data.map(distance).min();
         prop_assert_eq!(accepted(conv.decode(received.clone(), data_bits)).map(distance), nearest);
     }
 }

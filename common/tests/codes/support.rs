@@ -56,6 +56,13 @@ pub fn send(codec: &Codec, data: &Bits, flips: &[usize]) -> Decoded {
     codec.decode(flipped(codec.encode(data.clone()), flips), data.len())
 }
 
+pub fn accepted(decoded: Decoded) -> Option<Bits> {
+    match decoded {
+        Decoded::Clean(data) | Decoded::Corrected { data, .. } => Some(data),
+        Decoded::Rejected => None,
+    }
+}
+
 /// What a decoder should say once it has undone these ascending flips.
 pub fn repaired(data: &Bits, flips: &[usize]) -> Decoded {
     if flips.is_empty() {

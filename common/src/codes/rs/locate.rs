@@ -26,12 +26,11 @@ pub fn errors(remainder: &[u8]) -> Option<Vec<Error>> {
 
     // Forney's formula. In this field, x times a derivative is just the odd terms.
     let evaluator: Vec<_> = (0..count).map(|i| product_term(&locator, syndromes, i)).collect();
-    let odd_terms: Vec<_> =
-        locator.iter().zip([0, 0xff].iter().cycle()).map(|(c, m)| c & m).collect();
-    let (above, below) = (evaluate(&evaluator, ORDER), evaluate(&odd_terms, ORDER));
-    let error = |i: usize| {
-        let power = (ORDER - i) % ORDER;
-        (below[i] != 0).then(|| Error { power, value: div(above[i], below[i]) })
+    let error = |root: usize| {
+        let add = |sum, (power, &factor)| sum ^ mul(factor, alpha_to(root * power));
+        let above = evaluator.iter().enumerate().fold(0, add);
+        let below = locator.iter().enumerate().skip(1).step_by(2).fold(0, add);
+        (below != 0).then(|| Error { power: (ORDER - root) % ORDER, value: div(above, below) })
     };
     // A locator with too few roots does not describe any pattern of errors.
     (0..count).map(|_| error(roots.next()?)).collect()

@@ -40,27 +40,44 @@ fn weighted_sum(factors: &[u8], rows: &[Lanes]) -> Lanes {
     portable_weighted_sum(factors, rows)
 }
 
+/// [`Lanes`], eight to a machine word.
+type Words = [u64; LANES / 8];
+
 /// Rows whose factors share a half-byte are added first, which leaves very little to multiply.
 fn portable_weighted_sum(factors: &[u8], rows: &[Lanes]) -> Lanes {
-    let [mut high, mut low] = [[[0; LANES]; 16]; 2];
+    let (mut high, mut low) = ([Words::default(); 16], [Words::default(); 16]);
     for (factor, row) in factors.iter().zip(rows) {
+        let row = std::array::from_fn(|i| u64::from_le_bytes(row.as_chunks().0[i]));
         add(&mut high[usize::from(factor >> 4)], row);
         add(&mut low[usize::from(factor & 15)], row);
     }
     // Horner's rule over the bits of the factors, from the highest.
-    let mut sum = [0; LANES];
-    for buckets in [&high, &low] {
+    let mut sum = Words::default();
+    for buckets in [&mut high, &mut low] {
         for bit in [8, 4, 2, 1] {
-            sum = sum.map(times_alpha);
-            (0..16).filter(|i| i & bit != 0).for_each(|i| add(&mut sum, &buckets[i]));
+            sum = sum.map(each_times_alpha);
+            // Once this bit is counted, buckets that differ only in it can be merged.
+            for i in 0..bit {
+                let with_bit = buckets[i + bit];
+                add(&mut sum, with_bit);
+                add(&mut buckets[i], with_bit);
+            }
         }
     }
-    sum
+    let mut lanes = [0; LANES];
+    lanes.copy_from_slice(sum.map(u64::to_le_bytes).as_flattened());
+    lanes
 }
 
 #[inline]
-fn add(sum: &mut Lanes, row: &Lanes) {
-    *sum = std::array::from_fn(|lane| sum[lane] ^ row[lane]);
+fn add(sum: &mut Words, row: Words) {
+    *sum = std::array::from_fn(|i| sum[i] ^ row[i]);
+}
+
+/// [`times_alpha`] on each byte of a word.
+fn each_times_alpha(word: u64) -> u64 {
+    let top_bits = word & 0x8080_8080_8080_8080;
+    ((word ^ top_bits) << 1) ^ ((top_bits >> 7) * u64::from(times_alpha(0x80)))
 }
 
 #[cfg(test)]

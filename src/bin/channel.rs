@@ -1,3 +1,5 @@
 //! A proxy that damages what passes through it.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    linklab::cli::main(linklab::cli::channel::run)
+}

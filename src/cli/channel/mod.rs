@@ -1,5 +1,139 @@
 //! The `channel` program.
 
 mod impairments;
+mod live;
 
-pub use impairments::{ImpairmentArgs, OtherImpairmentArgs};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use linklab_channel::{Capture, Framing, Settings};
+use linklab_common::net::Address;
+use linklab_common::units::parse_time;
+use tokio::net::UdpSocket;
+
+pub use self::impairments::{ImpairmentArgs, OtherImpairmentArgs};
+use super::{Exit, bad_input, interrupt, runtime};
+use crate::console::{Console, Flags};
+
+const EXAMPLES: &str = "\
+Rules are ACTION KIND WHICH [DETAIL], and count transmissions and bits from 1:
+  drop data 3         drop data every 5       drop ack 2,4-6         duplicate data 4
+  flip data 2 bit 6   flip data 2 bits 3,17   flip data 1 burst 12   flip data 5 header
+  delay ack 1 300ms   reorder data 2          drop forward 3         flip reverse 1
+
+While it runs, type a command such as \"ber 1e-3\", \"drop data next\", \"cut\" or \"help\".
+
+Examples:
+  channel --ber 1e-4 --seed 7                   noise that can be replayed
+  channel --rate 10Mbps --delay 5ms             a clean line with a speed and a length
+  channel --fault 'drop ack 2' --pcap run.pcap  stage a lost ACK, and record it for Wireshark
+  channel --to 9000 --framing lines --loss 0.1  lose lines of someone else's protocol
+  channel --to 9000 --udp --corrupt 0.1         damage datagrams";
+
+/// Datagrams have no end, so this much silence is one for `--once`.
+const UDP_ONCE_IDLE: Duration = Duration::from_secs(5);
+
+/// A noisy line between two programs: flip bits, and lose, repeat or delay frames
+#[derive(Debug, Parser)]
+#[command(name = "channel", version, after_help = EXAMPLES)]
+pub struct Args {
+    /// Where to listen: PORT or HOST:PORT; port 0 picks a free one
+    #[arg(long, value_name = "ADDRESS", default_value = "7400")]
+    listen: Address,
+
+    /// Where the receiver listens
+    #[arg(long, value_name = "ADDRESS", default_value = "7401")]
+    to: Address,
+
+    /// Serve one connection, and exit
+    #[arg(long)]
+    once: bool,
+
+    /// Where frames end: native (linklab's), lines, fixed:N, or length:N for an N-byte prefix
+    #[arg(long, default_value = "native")]
+    framing: Framing,
+
+    /// Relay UDP datagrams, each of which is a frame
+    #[arg(long, conflicts_with = "framing")]
+    udp: bool,
+
+    /// Record frames before and after damage, for Wireshark with linklab.lua
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+
+    /// End a connection on which nothing moves for this long [default: 1h; 5s with --udp --once]
+    #[arg(long, value_name = "TIME", value_parser = parse_idle, allow_hyphen_values = true)]
+    idle: Option<Duration>,
+
+    #[command(flatten)]
+    impairments: ImpairmentArgs,
+
+    #[command(flatten)]
+    output: Flags,
+}
+
+pub fn run(args: Args) -> Result<Exit> {
+    let mut impairments = args.impairments.impairments()?;
+    impairments.framing = if args.udp { Framing::Datagrams } else { args.framing };
+    impairments.validate().map_err(bad_input)?;
+    let mut settings = Settings::new(args.to.clone(), impairments);
+    settings.once = args.once;
+    let idle = args.idle.or((args.udp && args.once).then_some(UDP_ONCE_IDLE));
+    settings.idle = idle.unwrap_or(settings.idle);
+    runtime()?.block_on(serve(&args, settings))
+}
+
+async fn serve(args: &Args, mut settings: Settings) -> Result<Exit> {
+    let cannot_listen = || format!("cannot listen on {}", args.listen);
+    let shutdown = interrupt();
+    if args.udp {
+        let address = args.listen.resolve().await.with_context(cannot_listen)?;
+        let socket = UdpSocket::bind(address).await.with_context(cannot_listen)?;
+        let console = get_ready(args, &mut settings, socket.local_addr()?).await?;
+        linklab_channel::run_udp(socket, settings, console, shutdown).await?;
+        return Ok(Exit::Done);
+    }
+    let listener = args.listen.listen().await.with_context(cannot_listen)?;
+    let console = get_ready(args, &mut settings, listener.local_addr()?).await?;
+    let ended_well = linklab_channel::run(listener, settings, console, shutdown).await?;
+    Ok(if ended_well { Exit::Done } else { Exit::Failed })
+}
+
+/// Files are created only once the port is ours, so a second start cannot wipe the first's.
+async fn get_ready(args: &Args, settings: &mut Settings, own: SocketAddr) -> Result<Arc<Console>> {
+    refuse_a_loop(own, &args.to).await?;
+    if let Some(path) = &args.pcap {
+        let cannot_write = || format!("cannot write the capture {}", path.display());
+        settings.capture = Some(Capture::create(path).with_context(cannot_write)?);
+    }
+    let console = Console::new(&args.output)?;
+    console.listening(own);
+    let line = settings.control().current();
+    console.say(&format!("the line to {}: {line} (seed {})", args.to, line.seed));
+    live::start(settings.control(), console.clone());
+    Ok(console)
+}
+
+/// A channel that leads to itself would connect to itself without end.
+async fn refuse_a_loop(own: SocketAddr, to: &Address) -> Result<()> {
+    let target = to.resolve().await.with_context(|| format!("cannot reach {to}"))?;
+    let is_local = target.ip().is_loopback() && own.ip().is_unspecified();
+    let same_host = target.ip() == own.ip() || target.ip().is_unspecified() || is_local;
+    if same_host && target.port() == own.port() {
+        return Err(bad_input(format!(
+            "--to {to} is the channel itself; give the receiver's address, as in --listen 7400 \
+             --to 7401"
+        )));
+    }
+    Ok(())
+}
+
+fn parse_idle(text: &str) -> Result<Duration> {
+    let idle = parse_time(text)?;
+    anyhow::ensure!(!idle.is_zero(), "{text:?} would end every connection at once; try 10min");
+    Ok(idle)
+}

@@ -8,16 +8,16 @@ const BLOCK: usize = 255;
 /// The share of bytes that the Viterbi decoder gets wrong, by the bit error rate that it is given.
 /// No closed form is tight here, so these are measured; a test holds them to the real decoder.
 const VITERBI_RESIDUE: [(f64, f64); 7] = [
-    (0.01, 6e-7),
+    (0.02, 5.5e-5),
     (0.03, 4.6e-4),
-    (0.04, 2.5e-3),
-    (0.05, 9.0e-3),
-    (0.07, 5.5e-2),
-    (0.10, 0.29),
-    (0.15, 0.78),
+    (0.04, 2.3e-3),
+    (0.05, 7.4e-3),
+    (0.07, 0.042),
+    (0.10, 0.21),
+    (0.15, 0.68),
 ];
 /// Its errors come in runs, of about this dispersion.
-const VITERBI_CLUMP: f64 = 4.0;
+const VITERBI_CLUMP: f64 = 3.0;
 
 /// One possible line.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -231,10 +231,12 @@ mod tests {
         let (conv, mut rng) =
             ("conv".parse::<Codec>().unwrap(), Xoshiro256PlusPlus::seed_from_u64(1));
         for ber in [0.04, 0.05, 0.06, 0.08, 0.12] {
-            let zeros = Bits::zeros(8 * 60_000);
-            let word = noisy(conv.encode(zeros.clone()), ber, &mut rng);
-            let Decoded::Corrected { data, .. } = conv.decode(word, zeros.len()) else { panic!() };
-            let wrong = data.as_bytes().iter().filter(|byte| **byte != 0).count() as f64 / 60_000.0;
+            let sent = noisy(Bits::zeros(8 * 60_000), 0.5, &mut rng);
+            let word = noisy(conv.encode(sent.clone()), ber, &mut rng);
+            let Decoded::Corrected { data, .. } = conv.decode(word, sent.len()) else { panic!() };
+            let wrong = data.as_bytes().iter().zip(sent.as_bytes()).filter(|(a, b)| a != b).count()
+                as f64
+                / 60_000.0;
             let ratio = wrong / viterbi_residue(ber);
             assert!((0.7..1.4).contains(&ratio), "seed 1, at {ber}: measured {wrong}");
         }

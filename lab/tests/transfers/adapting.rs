@@ -1,0 +1,1 @@
+//! The sender fitting itself to the line.

@@ -1,0 +1,60 @@
+//! Whole transfers through the three real cores, on virtual time.
+
+mod adapting;
+mod paper;
+mod soak;
+
+use std::time::Duration;
+
+use bytes::Bytes;
+use linklab_channel::Impairments;
+use linklab_common::arq::Arq;
+use linklab_common::event::Outcome;
+use linklab_lab::sim::{Run, Scenario};
+use linklab_sender::Options;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+const MS: Duration = Duration::from_millis(1);
+
+fn options(code: &str, arq: Arq) -> Options {
+    let mut options = Options::new(code.parse().unwrap());
+    options.arq = arq;
+    options
+}
+
+fn line(rate: f64, delay: Duration, ber: f64) -> Impairments {
+    let mut line = Impairments::default();
+    (line.rate, line.delay, line.ber) = (Some(rate), delay, ber);
+    line
+}
+
+fn random_bytes(len: usize) -> Bytes {
+    let mut bytes = vec![0; len];
+    Xoshiro256PlusPlus::seed_from_u64(len as u64).fill_bytes(&mut bytes);
+    bytes.into()
+}
+
+fn scenario(options: Options, line: Impairments, len: usize) -> Scenario {
+    Scenario::new(options.validate().unwrap(), line, random_bytes(len))
+}
+
+#[track_caller]
+fn assert_delivered(scenario: &Scenario, run: &Run) {
+    let Scenario { settings, impairments, data, .. } = scenario;
+    let both = [run.sender.outcome, run.receiver.outcome];
+    assert!(
+        both == [Outcome::Delivered; 2] && run.stored.as_deref() == Some(&data[..]),
+        "seed {}, {impairments}\n{settings:?}\n{:?}\n{:?}",
+        impairments.seed,
+        run.sender,
+        run.receiver,
+    );
+}
+
+#[track_caller]
+fn deliver(scenario: &Scenario) -> Run {
+    let run = scenario.run();
+    assert_delivered(scenario, &run);
+    run
+}

@@ -1,0 +1,176 @@
+//! Random settings on random lines: whatever happens, never a wrong success and never a hang.
+//!
+//! `LINKLAB_SOAK=100000` runs that many seeds, and `LINKLAB_SOAK=7..8` runs one again.
+
+use linklab_channel::{Burst, Gilbert};
+use linklab_common::arq::SeqSpace;
+use linklab_lab::sim::Incident;
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::*;
+
+const WEAK_CODES: [&str; 13] = [
+    "none",
+    "parity",
+    "parity:frame,odd",
+    "lrc:7",
+    "parity2d",
+    "checksum:8",
+    "checksum",
+    "crc:1101",
+    "crc8",
+    "hamming",
+    "hamming:11,7,detect",
+    "secded",
+    "conv",
+];
+const STRONG_CODES: [&str; 8] = [
+    "crc32",
+    "crc64",
+    "crc32c+hamming",
+    "crc32+secded+interleave:16",
+    "crc32+rs",
+    "crc32+rs:32,24+conv",
+    "auto",
+    "auto",
+];
+
+struct Dice(Xoshiro256PlusPlus);
+
+impl Dice {
+    fn pick<T: Copy>(&mut self, from: &[T]) -> T {
+        from[self.0.random_range(0..from.len())]
+    }
+
+    /// Evenly spread over the orders of magnitude.
+    fn between(&mut self, low: f64, high: f64) -> f64 {
+        low * (high / low).powf(self.0.random())
+    }
+
+    fn maybe(&mut self, chance: f64, low: f64, high: f64) -> Option<f64> {
+        self.0.random_bool(chance).then(|| self.between(low, high))
+    }
+
+    fn time(&mut self, chance: f64, low: f64, high: f64) -> Option<Duration> {
+        self.maybe(chance, low, high).map(Duration::from_secs_f64)
+    }
+
+    /// Safe options, with frames of up to `largest` bytes.
+    fn options(&mut self, codes: &[&str], largest: f64) -> Options {
+        let mut options = options(self.pick(codes), self.pick(&Arq::ALL));
+        options.frame_size = self.maybe(0.8, 1.0, largest).map(|size| size as u64);
+        options.seq_bits = self.maybe(0.5, 1.0, 33.0).map(|bits| bits as u8);
+        let safe = options.arq.safe_window(SeqSpace::new(options.seq_bits.unwrap_or(32)).unwrap());
+        options.window = self.maybe(0.5, 1.0, 200.0).map(|window| safe.min(window as u64) as u32);
+        options
+    }
+
+    /// A line that keeps frames in order. `harshness` scales the upper end of each impairment.
+    fn line(&mut self, seed: u64, harshness: f64) -> Impairments {
+        let mut chance =
+            |low: f64, high: f64| self.maybe(0.3, low, high * harshness).unwrap_or(0.0);
+        let mut line = Impairments::default();
+        (line.ber, line.slip) = (chance(1e-6, 3e-4), chance(1e-6, 5e-4));
+        (line.loss, line.corrupt, line.duplicate) =
+            (chance(1e-3, 0.1), chance(1e-3, 0.1), chance(1e-3, 0.1));
+        let (burst_rate, good_to_bad) = (chance(1e-7, 1e-4), chance(1e-7, 1e-4));
+        line.burst = Some(Burst { bits: self.between(2.0, 300.0) as u64, rate: burst_rate });
+        line.gilbert =
+            Some(Gilbert { good_to_bad, bad_to_good: 0.01, ber_good: 0.0, ber_bad: 0.1 });
+        line.reverse_ber = self.maybe(0.1, 1e-5, 1e-3 * harshness);
+        line.rate = self.maybe(0.8, 5e4, 1e9);
+        line.delay = self.time(0.8, 1e-5, 0.2).unwrap_or_default();
+        line.jitter = self.time(0.3, 1e-4, 0.05).unwrap_or_default();
+        line.seed = seed;
+        line
+    }
+
+    fn length(&mut self, options: &Options) -> usize {
+        (self.between(1.0, 60.0 * options.frame_size.unwrap_or(256) as f64) - 1.0) as usize
+    }
+}
+
+/// Anything goes: weak codes, unsafe windows, reordering, hopeless lines, failing disks.
+fn any_scenario(seed: u64) -> Scenario {
+    let mut dice = Dice(Xoshiro256PlusPlus::seed_from_u64(seed));
+    let mut options = dice.options(&[&WEAK_CODES[..], &STRONG_CODES].concat(), 2000.0);
+    options.timeout = dice.time(0.3, 2e-3, 2.0);
+    options.give_up = dice.time(0.5, 0.5, 30.0).unwrap_or(options.give_up);
+    if options.arq != Arq::StopAndWait && dice.0.random_bool(0.1) {
+        (options.window, options.allow_unsafe_window) =
+            (Some(dice.between(2.0, 40.0) as u32), true);
+    }
+    let harshness = dice.pick(&[1.0, 1.0, 5.0, 9.0]);
+    let mut line = dice.line(seed, harshness);
+    line.ber = dice.maybe(0.1, 1e-3, 0.2).unwrap_or(line.ber);
+    line.reorder = dice.maybe(0.3, 1e-3, 0.5).unwrap_or(0.0);
+    let len = dice.length(&options);
+    let mut scenario = scenario(options, line, len);
+    scenario.max_wire_bytes = 2 << 20;
+    let incidents = [
+        dice.time(0.05, 1e-4, 5.0).map(Incident::Disconnect),
+        dice.maybe(0.05, 1.0, 1e4).map(|room| Incident::DiskFull(room as usize)),
+        dice.time(0.1, 1e-3, 100.0).map(Incident::SlowSync),
+        dice.0.random_bool(0.03).then_some(Incident::SyncFails),
+    ];
+    scenario.incidents = incidents.into_iter().flatten().collect();
+    scenario
+}
+
+/// Checks the promises, and gives the sender's outcome.
+fn soak(seed: u64) -> Outcome {
+    let scenario = any_scenario(seed);
+    let run = std::panic::catch_unwind(|| scenario.run()).unwrap_or_else(|_| panic!("seed {seed}"));
+    let (sender, receiver) = (&run.sender, &run.receiver);
+    let check =
+        |holds: bool, promise| assert!(holds, "seed {seed}: {promise}\n{sender:?}\n{receiver:?}");
+    let identical = run.stored.as_ref().map(|stored| *stored == scenario.data);
+    check(!run.hung, "nothing hangs");
+    let truth = identical
+        .map_or(Outcome::Failed, |same| if same { Outcome::Delivered } else { Outcome::Damaged });
+    check(receiver.outcome == truth, "the receiver reports what is stored");
+    check(
+        sender.outcome == truth || sender.outcome == Outcome::Failed,
+        "so does the sender, if it hears",
+    );
+    check(
+        sender.reason.is_none() == (sender.outcome == Outcome::Delivered),
+        "the sender states a failure",
+    );
+    check(
+        receiver.reason.is_none() == (truth == Outcome::Delivered),
+        "the receiver states a failure",
+    );
+    sender.outcome
+}
+
+#[test]
+fn never_a_wrong_success() {
+    let seeds = std::env::var("LINKLAB_SOAK").unwrap_or("1000".into());
+    let (first, end) = seeds.split_once("..").unwrap_or(("0", &seeds));
+    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
+    let outcomes: Vec<_> = seeds.into_par_iter().map(soak).collect();
+    let counts = [Outcome::Delivered, Outcome::Damaged, Outcome::Failed]
+        .map(|outcome| outcomes.iter().filter(|other| **other == outcome).count());
+    println!("delivered, damaged, failed: {counts:?}");
+    // A soak in which nearly everything failed, or nothing did, would show little.
+    assert!(
+        outcomes.len() < 1000 || (counts[0] > outcomes.len() / 2 && counts[1] > 0 && counts[2] > 0)
+    );
+}
+
+#[test]
+fn a_strong_code_and_a_safe_window_always_deliver_over_a_usable_line() {
+    (0..600).into_par_iter().for_each(|seed| {
+        let mut dice = Dice(Xoshiro256PlusPlus::seed_from_u64(seed));
+        let options = dice.options(&STRONG_CODES, 256.0);
+        let mut line = dice.line(seed, 1.0);
+        // No protocol with few sequence numbers survives reordering.
+        if options.seq_bits.is_none() {
+            line.reorder = dice.maybe(0.5, 1e-3, 0.3).unwrap_or(0.0);
+        }
+        let len = dice.length(&options);
+        deliver(&scenario(options, line, len));
+    });
+}

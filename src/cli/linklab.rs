@@ -3,11 +3,19 @@
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-use super::{Exit, codes, working};
+use super::{Exit, codes, demo, report, sweep, working};
+
+const EXAMPLES: &str = "\
+Examples:
+  linklab demo                                  watch a transfer over a noisy line
+  linklab explain crc 100100 --generator 1101   show the long division
+  linklab sweep --plot goodput.svg              compare codes as the noise grows
+
+The three-terminal programs are `sender`, `channel` and `receiver`.";
 
 /// Demonstrate, explain and measure error detection, correction and retransmission
 #[derive(Debug, Parser)]
-#[command(name = "linklab", version)]
+#[command(name = "linklab", version, after_help = EXAMPLES)]
 pub struct Args {
     /// Print results as one JSON object a line
     #[arg(long, global = true)]
@@ -19,15 +27,25 @@ pub struct Args {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Run sender, channel and receiver together, over loopback sockets
+    #[command(after_help = demo::EXAMPLES)]
+    Demo(Box<demo::Args>),
     #[command(flatten)]
     Codes(codes::Command),
     #[command(flatten)]
     Working(working::Command),
+    #[command(flatten)]
+    Sweep(sweep::Command),
+    #[command(flatten)]
+    Report(report::Command),
 }
 
 pub fn run(Args { json, command }: Args) -> Result<Exit> {
     match command {
+        Command::Demo(args) => demo::run(*args, json),
         Command::Codes(command) => codes::run(command, json),
         Command::Working(command) => working::run(command, json),
+        Command::Sweep(command) => sweep::run(command, json),
+        Command::Report(command) => report::run(command, json),
     }
 }

@@ -2,11 +2,14 @@
 
 pub mod channel;
 mod codes;
+mod demo;
 pub mod linklab;
 pub(crate) mod output;
 mod process;
 pub mod receiver;
+mod report;
 pub mod sender;
+mod sweep;
 mod working;
 
 use std::fmt::Display;
@@ -52,6 +55,11 @@ impl std::error::Error for BadInput {}
 /// An error that ends the program with [`Exit::BadInput`].
 fn bad_input(message: impl Display) -> anyhow::Error {
     BadInput(message.to_string()).into()
+}
+
+/// Whether a path stands for stdin or stdout.
+fn is_dash(path: &std::path::Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 /// Parses the arguments, runs a program, and turns its result into an exit code.

@@ -1,6 +1,6 @@
 //! The `receiver` program.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -9,7 +9,7 @@ use linklab_common::net::Address;
 use linklab_common::units::{parse_size, parse_time};
 use linklab_receiver::{Destination, Options};
 
-use super::{Exit, interrupt, process, runtime};
+use super::{Exit, bad_input, interrupt, is_dash, process, runtime};
 use crate::console::{Console, Flags, Layout};
 
 const EXAMPLES: &str = "\
@@ -56,18 +56,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let stdout_is_taken = args.out.as_os_str() == "-";
+    let stdout_is_taken = is_dash(&args.out);
     runtime()?.block_on(async {
         let listener = args
             .listen
             .listen()
             .await
             .with_context(|| format!("cannot listen on {}", args.listen))?;
-        let destination = match stdout_is_taken {
-            true => Destination::stdout(),
-            false => folder(&args.out, args.overwrite)?,
-        };
-        let mut options = Options::new(destination);
+        let mut options = Options::new(destination(&args.out, args.overwrite)?);
         options.once = args.once;
         options.limits.max_size = args.max_size.unwrap_or(options.limits.max_size);
         options.limits.idle = args.idle.unwrap_or(options.limits.idle);
@@ -83,9 +79,13 @@ pub fn run(args: Args) -> Result<Exit> {
     })
 }
 
-pub(super) fn folder(path: &std::path::Path, overwrite: bool) -> Result<Destination> {
+/// What `--out` names.
+pub(super) fn destination(path: &Path, overwrite: bool) -> Result<Destination> {
+    if is_dash(path) {
+        return Ok(Destination::stdout());
+    }
     if path.exists() && !path.is_dir() {
-        return Err(super::bad_input(format!("--out {} is a file; name a folder", path.display())));
+        return Err(bad_input(format!("--out {} is a file; name a folder", path.display())));
     }
     Destination::folder(path, overwrite)
         .with_context(|| format!("cannot write in {}", path.display()))

@@ -14,7 +14,7 @@ use linklab_common::units::{parse_size, parse_time};
 use linklab_common::wire::Copies;
 use linklab_sender::{Code, Options, Settings, Source};
 
-use super::{Exit, bad_input, interrupt, runtime};
+use super::{Exit, bad_input, interrupt, is_dash, runtime};
 use crate::console::{Console, Flags};
 
 /// A file of 0s and 1s is read whole, so that a slip in it shows before anything is sent.
@@ -125,8 +125,11 @@ impl ProtocolFlags {
 
 impl InputFlags {
     pub fn sources(&self, files: &[PathBuf]) -> Result<Vec<Source>> {
-        if files.iter().filter(|path| is_stdin(path)).count() > 1 {
+        if files.iter().filter(|path| is_dash(path)).count() > 1 {
             return Err(bad_input("stdin (-) can be sent only once"));
+        }
+        if self.bits && files.is_empty() && self.text.is_none() {
+            return Err(bad_input("--bits needs a FILE of 0s and 1s, or --text 1011001"));
         }
         let text = self.text.iter().map(|text| match self.bits {
             true => Ok(Source::bits("message.txt", parse_bits(text, "--text")?)),
@@ -137,11 +140,8 @@ impl InputFlags {
 
     fn file(&self, path: &Path) -> Result<Source> {
         let unreadable = |error| bad_input(format!("cannot read {}: {error}", path.display()));
-        let source = if is_stdin(path) {
-            Source::stdin()
-        } else {
-            Source::file(path).map_err(unreadable)?
-        };
+        let source =
+            if is_dash(path) { Source::stdin() } else { Source::file(path).map_err(unreadable)? };
         if !self.bits {
             return Ok(source);
         }
@@ -150,12 +150,8 @@ impl InputFlags {
     }
 }
 
-fn is_stdin(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
 fn read_typed(path: &Path) -> io::Result<String> {
-    let input: Box<dyn Read> = match is_stdin(path) {
+    let input: Box<dyn Read> = match is_dash(path) {
         true => Box::new(io::stdin()),
         false => Box::new(std::fs::File::open(path)?),
     };

@@ -34,7 +34,7 @@ pub fn interest(role: Role, event: &Event, all_roles: bool) -> Interest {
             (Kind::Data, _) => Interest::Trouble,
             _ => Interest::Routine,
         },
-        Event::Carried(passage) => trouble_if(is_touched(passage)),
+        Event::Carried(passage) => trouble_if(is_touched(passage, all_roles)),
         Event::Timeout { .. } | Event::Skipped { .. } => Interest::Trouble,
         Event::Opened(_) if all_roles && role != Role::Sender => Interest::Routine,
         _ => Interest::Always,
@@ -129,10 +129,15 @@ fn reception(got: &Reception) -> Line {
     )
 }
 
-fn is_touched(passage: &Passage) -> bool {
+/// Flips outside data are nearly always outvoted. When the ends are on screen, they report the rest.
+fn is_touched(passage: &Passage, data_only: bool) -> bool {
     let slipped = passage.lost_bytes > 0 || passage.stray_bytes > 0;
-    let flipped = passage.header_flips > 0 || !passage.flips.is_empty();
-    slipped || flipped || passage.handling != Handling::Passed
+    let is_data = passage.frame.is_some_and(|frame| frame.kind == Kind::Data);
+    let flipped = match data_only {
+        true => is_data && !passage.flips.is_empty(),
+        false => passage.header_flips > 0 || !passage.flips.is_empty(),
+    };
+    slipped || flipped || passage.handling != Handling::Passed || !passage.rules.is_empty()
 }
 
 fn passage(passage: &Passage) -> Line {

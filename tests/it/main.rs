@@ -2,5 +2,7 @@
 
 mod channel;
 mod codes;
+mod report;
 mod support;
+mod sweep;
 mod working;

@@ -1,0 +1,1 @@
+//! One HTML page from the traces of a transfer.

@@ -1,0 +1,104 @@
+//! Finds an error in the data that one code misses and, if asked, that another catches.
+//!
+//! Linear algebra narrows the errors down, and settles when there can be none. Every error that is
+//! reported has also been put through the real encoders and decoders.
+
+mod report;
+mod search;
+mod victim;
+
+use linklab_common::bits::Bits;
+use linklab_common::codes::{Code, Codec};
+
+use self::search::Search;
+use self::victim::Victim;
+use super::analyze::Data;
+use super::sheet::counted;
+use super::structure::lone;
+use super::{Refusal, Report, refuse_unless};
+
+const MAX_DATA_BITS: usize = 1 << 16;
+
+/// The lengths that are tried in turn when none is given.
+const LENGTHS: [usize; 10] = [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096];
+
+/// What is wanted of an error.
+#[derive(Debug, Clone)]
+pub struct Assignment {
+    /// The code that must miss it.
+    pub missed_by: Codec,
+    /// The code that must catch it.
+    pub caught_by: Option<Codec>,
+    /// The data to damage. Without it, the length grows until an error is found.
+    pub data: Option<Data>,
+    /// How many bits it must flip.
+    pub flips: Option<usize>,
+}
+
+/// An error that does what was asked.
+#[derive(Debug, Clone)]
+struct Example {
+    data: Bits,
+    damaged: Bits,
+    /// Whether every error with fewer flips has been ruled out.
+    smallest: bool,
+}
+
+/// Why there is no example.
+#[derive(Debug, Clone)]
+enum Failure {
+    Impossible(String),
+    RanOut,
+}
+
+/// Looks for an error that does what the assignment asks.
+pub fn fool(assignment: &Assignment) -> Result<Report, Refusal> {
+    refuse_unless!(assignment.flips != Some(0), "an error has at least 1 flip, not 0");
+    let lengths = LENGTHS.map(Data::Length);
+    let choices = assignment.data.as_ref().map_or(&lengths[..], std::slice::from_ref);
+    let (mut result, mut data_bits) = (Err(Failure::RanOut), 0);
+    for data in choices {
+        let word = data.word(MAX_DATA_BITS)?;
+        data_bits = word.len();
+        result = attempt(assignment, word, matches!(data, Data::Word(_)));
+        if result.is_ok() {
+            break;
+        }
+    }
+    Ok(report::write(assignment, data_bits, &result))
+}
+
+/// Tries one length of data. Unless it is `fixed`, other data of that length will do as well.
+fn attempt(assignment: &Assignment, data: Bits, fixed: bool) -> Result<Example, Failure> {
+    let Assignment { missed_by, caught_by, flips, .. } = assignment;
+    let victim = |codec: &Codec| {
+        Victim::new(codec, data.len()).ok_or_else(|| {
+            Failure::Impossible(format!(
+                "{codec} does not send the data bits as they stand, so no error lies in them \
+                 alone; `linklab analyze` counts the errors that it misses"
+            ))
+        })
+    };
+    let (fooled, guard) = (victim(missed_by)?, caught_by.as_ref().map(victim).transpose()?);
+    if caught_by.as_ref() == Some(missed_by) {
+        return Err(Failure::Impossible("the two codes are the same".to_owned()));
+    }
+    if flips.is_some_and(|flips| flips > data.len()) {
+        return Err(Failure::Impossible(format!(
+            "the data has only {}",
+            counted(data.len(), "bit")
+        )));
+    }
+    if let Some(Code::Checksum(code)) = lone(missed_by) {
+        let is_a_zero = data.len() == code.width()
+            && (!fixed || data.count_ones().is_multiple_of(code.width()));
+        if data.len() <= code.width() && !is_a_zero {
+            let reason = "the data is a single word, and only 00...0 and 11...1 have the same sum";
+            return Err(Failure::Impossible(reason.to_owned()));
+        }
+    }
+    Search::new(&fooled, guard.as_ref(), *flips, data, fixed).run()
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,84 @@
+//! `linklab analyze` and `linklab fool`.
+
+use anyhow::Result;
+use clap::{ArgGroup, Args};
+use linklab_common::codes::Codec;
+use linklab_lab::working::analyze::Data;
+use linklab_lab::working::fool::Assignment;
+use linklab_lab::working::{self, Input, Report};
+
+use super::count;
+use crate::cli::bad_input;
+
+#[derive(Debug, Args)]
+#[command(group = ArgGroup::new("length").args(["data_bits", "data"]).required(true))]
+#[command(after_help = "Examples:
+  linklab analyze hamming --data-bits 4
+  linklab analyze crc:x^16+x^12+x^5+1 --data-bits 48
+  linklab analyze crc32 --data-bits 12000 --max-weight 4")]
+pub struct AnalyzeArgs {
+    /// The code, such as crc32, crc:1011 or crc8+hamming
+    spec: String,
+
+    /// The length of the data
+    #[arg(long, value_name = "N", value_parser = count::<usize>)]
+    data_bits: Option<usize>,
+
+    /// The data itself, on which a checksum's counts depend
+    #[arg(long, value_name = "BITS")]
+    data: Option<String>,
+
+    /// Count the missed patterns of up to this many flips
+    #[arg(long, value_name = "W", default_value_t = 6)]
+    max_weight: usize,
+}
+
+#[derive(Debug, Args)]
+#[command(after_help = "Examples:
+  linklab fool crc32
+  linklab fool checksum --caught-by crc16
+  linklab fool parity --caught-by lrc --data '11001100 10101010'
+  linklab fool checksum:8 --flips 3")]
+pub struct FoolArgs {
+    /// The code that must miss the error
+    spec: String,
+
+    /// A code that must catch it
+    #[arg(long, value_name = "SPEC")]
+    caught_by: Option<String>,
+
+    /// The data to damage
+    #[arg(long, value_name = "BITS", conflicts_with = "data_bits")]
+    data: Option<String>,
+
+    /// The length of the data [default: 8, doubled until an error is found]
+    #[arg(long, value_name = "N", value_parser = count::<usize>)]
+    data_bits: Option<usize>,
+
+    /// Flip exactly this many bits [default: as few as can be found]
+    #[arg(long, value_name = "N")]
+    flips: Option<usize>,
+}
+
+pub fn analyze(args: AnalyzeArgs) -> Result<Report> {
+    let data = data(args.data, args.data_bits)?.unwrap_or(Data::Length(0));
+    Ok(working::analyze::analyze(&codec(&args.spec)?, &data, args.max_weight)?)
+}
+
+pub fn fool(args: FoolArgs) -> Result<Report> {
+    Ok(working::fool::fool(&Assignment {
+        missed_by: codec(&args.spec)?,
+        caught_by: args.caught_by.as_deref().map(codec).transpose()?,
+        data: data(args.data, args.data_bits)?,
+        flips: args.flips,
+    })?)
+}
+
+pub fn codec(spec: &str) -> Result<Codec> {
+    spec.parse().map_err(bad_input)
+}
+
+fn data(bits: Option<String>, length: Option<usize>) -> Result<Option<Data>> {
+    let input = bits.map(|bits| Input::from_args(&[bits])).transpose()?;
+    Ok(input.map(|input| Data::Word(input.bits().clone())).or(length.map(Data::Length)))
+}

@@ -1,0 +1,82 @@
+//! `linklab detect`.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressFinish};
+use linklab_lab::detect::{self, ErrorKind, Experiment};
+
+use super::analyze::codec;
+use super::count;
+use crate::cli::{bad_input, output};
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:
+  linklab detect --code parity lrc checksum crc16
+  linklab detect --code hamming secded:8,4 --errors single,double --data-bits 4
+  linklab detect --code crc8 --errors burst:8,burst:9,burst:20 --csv bursts.csv")]
+pub struct Args {
+    /// The codes to compare
+    #[arg(long, value_name = "SPEC", num_args = 1.., required = true)]
+    code: Vec<String>,
+
+    /// The kinds of error: single, double, triple, odd (3, 5 or 7 flips), flips:N, burst:N
+    #[arg(long, value_name = "LIST", value_delimiter = ',', num_args = 1..)]
+    #[arg(default_value = "single,double,odd,burst:8,burst:17,burst:33")]
+    errors: Vec<ErrorKind>,
+
+    /// The length of the data
+    #[arg(long, value_name = "N", default_value = "128", value_parser = count::<usize>)]
+    data_bits: usize,
+
+    /// The most trials in a cell; one with no more cases than this tries them all
+    #[arg(long, value_name = "N", default_value = "100000", value_parser = count::<u64>)]
+    trials: u64,
+
+    /// The same seed gives the same samples
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+
+    /// Also write the table as CSV; with -, write only that, to stdout
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+}
+
+pub fn run(args: Args, json: bool) -> Result<()> {
+    let codecs = args.code.iter().map(|spec| codec(spec)).collect::<Result<Vec<_>>>()?;
+    let experiment = Experiment::new(args.data_bits, args.trials, args.seed).map_err(bad_input)?;
+    let only_csv = args.csv.as_deref() == Some(Path::new("-"));
+    if only_csv && json {
+        return Err(bad_input("--csv - and --json both need stdout; write --csv table.csv"));
+    }
+    // A path that cannot be written is better found before a long run than after it.
+    let path = args.csv.filter(|_| !only_csv);
+    let cannot_write = || format!("cannot write {:?}", path.clone().unwrap_or_default());
+    let file = path.as_ref().map(File::create).transpose().with_context(cannot_write)?;
+
+    let total = args.trials.saturating_mul((codecs.len() * args.errors.len()) as u64);
+    let bar = ProgressBar::new(total).with_finish(ProgressFinish::AndClear);
+    let mut cells = Vec::new();
+    for (name, codec) in args.code.iter().zip(&codecs) {
+        for &kind in &args.errors {
+            let cell = experiment.run(name, codec, kind, |trials| bar.inc(trials));
+            if json {
+                bar.suspend(|| output::json(&cell))?;
+            }
+            cells.push(cell);
+            bar.set_position(args.trials.saturating_mul(cells.len() as u64));
+        }
+    }
+    drop(bar);
+
+    if let Some(mut file) = file {
+        file.write_all(&detect::csv(&cells)?).with_context(cannot_write)?;
+    }
+    match (only_csv, json) {
+        (true, _) => output::bytes(&detect::csv(&cells)?),
+        (_, true) => Ok(()),
+        _ => output::line(detect::table(&cells)),
+    }
+}

@@ -86,6 +86,16 @@ impl Impairments {
         own
     }
 
+    /// Whether anything but the timing of a stream can change.
+    pub(crate) fn does_damage(&self) -> bool {
+        let chances = [self.ber, self.slip, self.loss, self.corrupt, self.duplicate, self.reorder];
+        chances.into_iter().chain(self.reverse_ber).any(|p| p > 0.0)
+            || self.burst.is_some()
+            || self.gilbert.is_some()
+            || !self.rules.is_empty()
+            || !self.cut.is_empty()
+    }
+
     fn phrases(&self) -> Vec<String> {
         let chance = |name, p: f64| (p > 0.0).then(|| format!("{name} {p:?}"));
         let time = |name, t: Duration| (!t.is_zero()).then(|| format!("{name} {}", show_time(t)));

@@ -84,7 +84,8 @@ impl Lane<'_> {
             self.line.retune(&self.changes.borrow_and_update());
         }
         let shared = self.connection.shared;
-        let described = shared.observer.wants_frames();
+        let has_news = shared.settings.show_every_frame || self.changes.borrow().does_damage();
+        let described = has_news && shared.observer.wants_frames();
         self.line.report_passages(described);
         if described || shared.settings.capture.is_some() { room.min(DESCRIBED_READ) } else { room }
     }

@@ -34,6 +34,9 @@ pub struct Settings {
     pub idle: Duration,
     /// Where to record the frames.
     pub capture: Option<Capture>,
+    /// Whether the observer shows frames that nothing happened to. If not, a line that does no
+    /// damage saves itself the work of describing them.
+    pub show_every_frame: bool,
     control: Control,
 }
 
@@ -44,7 +47,14 @@ impl Settings {
     /// Settings that serve any number of connections, and record nothing.
     pub fn new(to: Address, impairments: Impairments) -> Self {
         let control = Control::new(impairments);
-        Self { to, once: false, idle: Self::DEFAULT_IDLE, capture: None, control }
+        Self {
+            to,
+            once: false,
+            idle: Self::DEFAULT_IDLE,
+            capture: None,
+            show_every_frame: true,
+            control,
+        }
     }
 
     /// A handle that changes the impairments while the channel runs.

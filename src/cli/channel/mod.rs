@@ -82,6 +82,7 @@ pub fn run(args: Args) -> Result<Exit> {
     impairments.validate().map_err(bad_input)?;
     let mut settings = Settings::new(args.to.clone(), impairments);
     settings.once = args.once;
+    settings.show_every_frame = args.output.log.verbose > 0 || args.output.log.trace.is_some();
     let idle = args.idle.or((args.udp && args.once).then_some(UDP_ONCE_IDLE));
     settings.idle = idle.unwrap_or(settings.idle);
     runtime()?.block_on(serve(&args, settings))

@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# Captures staged transfers, and checks what tshark makes of them with our dissector.
+set -euo pipefail
+source "$(dirname "$0")/roles.bash"
+
+# capture CHANNEL_FLAG... -- SENDER_FLAG...
+capture() {
+    local line=()
+    while [[ $1 != -- ]]; do line+=("$1") && shift; done
+    listen receiver "$bin/receiver" --once --out "$work/out"
+    listen channel "$bin/channel" --once --to "$port" --pcap "$work/run.pcap" "${line[@]}"
+    timeout 120 "$bin/sender" --to "$port" "${@:2}" 2>"$work/sender.log"
+    finish
+}
+
+# show FILTER FIELD...: a line for each packet that matches, with - for a field that it lacks.
+show() {
+    local filter=$1 && shift
+    tshark -n -2 -X lua_script:wireshark/linklab.lua -r "$work/run.pcap" -Y "$filter" \
+        -T fields "${@/#/-e}" 2>"$work/tshark.log" |
+        awk -F '\t' '{ for (i = 1; i <= NF; i++) if ($i == "") $i = "-"; $1 = $1; print }'
+}
+
+expect() {
+    diff -u - <(show "$@")
+}
+
+# Three frames. The first is hit in its body, the second is dropped, the third loses its header.
+capture --fault 'flip data 1 bits 3,17' --fault 'drop data 3' --fault 'flip data 5 header' \
+    -- --text 'one two three' --frame-size 5 --code crc16 --arq stop-and-wait --timeout 1s
+
+expect 'linklab.kind == "DATA"' linklab.{stage,seq,code,handling,flip} <<'END'
+0 0 crc16 0 -
+1 0 crc16 0 3,17
+0 0 crc16 0 -
+1 0 crc16 0 -
+0 1 crc16 1 -
+0 1 crc16 0 -
+1 1 crc16 0 -
+0 2 crc16 0 -
+1 2 crc16 0 -
+0 2 crc16 0 -
+1 2 crc16 0 -
+END
+expect 'linklab.flips > 0 || linklab.handling == "dropped"' _ws.col.Info <<'END'
+DATA 0 [crc16], DAMAGED: bits 3, 17
+DATA 1 [crc16], dropped
+END
+expect 'linklab.header_flips > 0' linklab.{number,flips} <<<'5 0'
+expect 'linklab.kind == "NAK"' linklab.{direction,stage,seq} <<<$'1 0 0\n1 1 0'
+
+# Every kind of damage at once, to frames that each name their own code.
+seq 5000 >"$work/numbers"
+capture --seed 1 --ber 2e-3 --slip 1e-4 --duplicate 0.1 --reorder 0.1 -- "$work/numbers" --code auto
+[[ $(show 'linklab.kind == "DATA"' linklab.code) == *crc32+rs:255,* ]]
+[[ $(show 'linklab.kind == "CLOSE" && linklab.stage == "before"' linklab.sha256) == \
+    "$(sha256sum <"$work/numbers" | cut -c 1-64)"* ]]
+expect '_ws.lua.error || _ws.malformed || !linklab.kind' frame.number </dev/null
+echo "the dissector reads both captures"

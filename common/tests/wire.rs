@@ -1,0 +1,175 @@
+//! The frame format, and the decoder on a damaged stream.
+
+use bytes::{Bytes, BytesMut};
+use linklab_common::arq::{Arq, SeqSpace};
+use linklab_common::wire::{
+    Arrival, Closing, Coding, Content, Copies, Frame, FrameCodec, Inner, Opening, Report, Stamp,
+    Status,
+};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use tokio_util::codec::{Decoder, Encoder};
+
+const TRANSFER: u32 = 0x0102_0304;
+
+fn frame(copies: Copies, content: Content) -> Frame {
+    Frame { stamp: Stamp { transfer: TRANSFER, message: 5, serial: 0x0607, copies }, content }
+}
+
+fn data(seq: u32, body: &[u8]) -> Frame {
+    let (bits, body) = (8 * body.len() as u32, Bytes::copy_from_slice(body));
+    frame(Copies::One, Content::Data { seq, bits, coding: Ok(Coding::Opening), body })
+}
+
+fn wire<'a>(frames: impl IntoIterator<Item = &'a Frame>) -> Vec<u8> {
+    let mut out = BytesMut::new();
+    frames.into_iter().for_each(|frame| FrameCodec::default().encode(frame, &mut out).unwrap());
+    out.into()
+}
+
+fn arrivals(bytes: &[u8], chunk: usize) -> Vec<Arrival> {
+    let (mut codec, mut buffer, mut found) =
+        (FrameCodec::for_transfer(TRANSFER), BytesMut::new(), Vec::new());
+    for chunk in bytes.chunks(chunk) {
+        buffer.extend_from_slice(chunk);
+        found.extend(std::iter::from_fn(|| codec.decode(&mut buffer).unwrap()));
+    }
+    found
+}
+
+fn frames(bytes: &[u8]) -> Vec<Frame> {
+    arrivals(bytes, usize::MAX).into_iter().map(|arrival| arrival.frame).collect()
+}
+
+#[test]
+fn a_frame_has_the_bytes_that_the_protocol_page_gives() {
+    let fields =
+        b"\x1a\xcf\xfc\x1d\x03\x05\x06\x07\x01\x02\x03\x04\0\0\0\x09\0\0\0\x02\0\0\0\x10\0\0\0\0";
+    let check = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(fields);
+    assert_eq!(wire([&data(9, b"hi")]), [&fields[..], &check.to_be_bytes(), b"hi"].concat());
+}
+
+#[test]
+fn one_wrong_header_bit_is_repaired_and_two_lose_only_that_frame() {
+    let sent = [data(0, b"first"), data(1, b"second")];
+    let flipped = |bits: &[usize]| {
+        let mut bytes = wire(&sent);
+        bits.iter().for_each(|bit| bytes[bit / 8] ^= 1 << (bit % 8));
+        frames(&bytes)
+    };
+    for first in 32..256 {
+        assert_eq!(flipped(&[first]), sent);
+        (32..first).for_each(|second| assert_eq!(flipped(&[first, second]), sent[1..]));
+    }
+}
+
+#[test]
+fn fifteen_copies_survive_one_wrong_bit_in_ten() {
+    let closing = Closing { bits: 77, sha256: [0xa5; 32], early: false };
+    let sent = frame(Copies::Fifteen, Content::Close(closing));
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut bytes = wire(vec![&sent; 200]);
+    (0..8 * bytes.len())
+        .filter(|_| rng.random_bool(0.1))
+        .for_each(|bit| bytes[bit / 8] ^= 1 << (bit % 8));
+    let found = frames(&bytes);
+    // By the binomial tail, 1.2% of the notes and 0.3% of the markers are lost.
+    assert!(found.len() >= 190, "seed 1: {}", found.len());
+    assert!(found.iter().all(|frame| *frame == sent));
+}
+
+#[test]
+fn frames_inside_a_payload_are_never_taken_for_frames() {
+    let mut earlier = [frame(Copies::One, Content::Open(Bytes::new())), data(0, b"old")];
+    earlier.iter_mut().for_each(|frame| frame.stamp.transfer += 1);
+    let sent = [data(0, &wire(&earlier)), data(1, b"new")];
+    let mut bytes = wire(&sent);
+    assert_eq!(frames(&bytes), sent);
+    // With its header gone, the decoder has to search through the payload.
+    bytes[10] ^= 0xff;
+    assert_eq!(frames(&bytes), sent[1..]);
+}
+
+#[test]
+fn lost_bytes_shorten_their_frame_and_spare_the_next() {
+    let sent = [data(0, &[7; 1000]), data(1, b"next")];
+    for lost in [1, 11, 12, 500, 1000] {
+        let mut bytes = wire(&sent);
+        bytes.drain(32..32 + lost);
+        let found = frames(&bytes);
+        assert_eq!((found[0].wire_len(), &found[1]), (1032 - lost, &sent[1]), "{lost}");
+    }
+}
+
+#[test]
+fn a_false_marker_does_not_hide_the_frame_behind_it() {
+    let long_marker = &wire([&frame(Copies::Fifteen, Content::Wait)])[..4];
+    let found = arrivals(&[long_marker, &wire([&data(0, b"x")])].concat(), 1);
+    assert_eq!((found.len(), found[0].skipped), (1, 4));
+}
+
+#[test]
+fn an_opening_is_refused_with_the_name_of_what_is_unknown() {
+    let good =
+        Opening::new(Arq::GoBackN, SeqSpace::WIDEST, 7, 256, "crc8".parse().ok()).unwrap().emit();
+    let refusal = |bytes: &[u8]| Opening::parse(bytes).unwrap_err().to_string();
+    assert!(refusal(&[&[9], &good[1..]].concat()).contains("version 9"));
+    assert!(refusal(&[&good[..], b"\x80\0\x05turbo"].concat()).contains("turbo"));
+    assert!(refusal(&[&good[..], b"\xc8\0\0"].concat()).contains("option 200"));
+    assert!(refusal(&good[..5]).contains("too short"));
+    let extended = Opening::parse(&[&good[..], b"\x50\0\x01?"].concat()).unwrap();
+    assert_eq!((extended.arq, extended.window, &*extended.code_name()), (Arq::GoBackN, 7, "crc8"));
+}
+
+fn any_frame() -> impl Strategy<Value = Frame> {
+    let bytes = || prop::collection::vec(any::<u8>(), 1..300).prop_map(Bytes::from);
+    let report =
+        || any::<(u8, u16)>().prop_map(|(a, b)| Report::new(Status::Rejected, a.into(), b.into()));
+    let coding = (0..=100u8, any::<u8>()).prop_map(|(strength, depth)| Coding::Auto {
+        strength,
+        depth,
+        inner: Inner::Conv,
+    });
+    let content =
+        prop_oneof![
+            bytes().prop_map(Content::Open),
+            report().prop_map(Content::Accept),
+            (any::<(u32, u32)>(), coding, bytes()).prop_map(|((seq, bits), coding, body)| {
+                Content::Data { seq, bits, coding: Ok(coding), body }
+            }),
+            (any::<(u32, u32)>(), report()).prop_map(|((seq, next), report)| Content::Ack {
+                seq,
+                next,
+                report
+            }),
+            (any::<(u32, u32)>(), report()).prop_map(|((seq, next), report)| Content::Nak {
+                seq,
+                next,
+                report
+            }),
+            any::<(u64, [u8; 32], bool)>()
+                .prop_map(|(bits, sha256, early)| Content::Close(Closing { bits, sha256, early })),
+            any::<(bool, String)>().prop_map(|(intact, name)| Content::Verdict { intact, name }),
+            any::<String>().prop_map(Content::Abort),
+            Just(Content::Wait),
+        ];
+    (prop::sample::select(&Copies::ALL), content)
+        .prop_map(|(copies, content)| frame(copies, content))
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn frames_are_found_between_rubbish_however_the_stream_is_cut(
+        parts in prop::collection::vec((prop::collection::vec(any::<u8>(), 0..100), any_frame()), 1..8),
+        chunk in 1..500usize,
+    ) {
+        let bytes: Vec<u8> = parts.iter().flat_map(|(rubbish, frame)| [rubbish.clone(), wire([frame])].concat()).collect();
+        let found: Vec<_> = arrivals(&bytes, chunk).into_iter().map(|a| (a.skipped as usize, a.frame)).collect();
+        let expected: Vec<_> = parts.into_iter().map(|(rubbish, frame)| (rubbish.len(), frame)).collect();
+        prop_assert_eq!(found, expected, "seed 1");
+    }
+}

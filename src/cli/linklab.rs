@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-use super::{Exit, codes, demo, report, sweep, working};
+use super::{Exit, codes, demo, manual, report, sweep, working};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,6 +38,8 @@ enum Command {
     Sweep(sweep::Command),
     #[command(flatten)]
     Report(report::Command),
+    #[command(flatten)]
+    Manual(manual::Command),
 }
 
 pub fn run(Args { json, command }: Args) -> Result<Exit> {
@@ -47,5 +49,6 @@ pub fn run(Args { json, command }: Args) -> Result<Exit> {
         Command::Working(command) => working::run(command, json),
         Command::Sweep(command) => sweep::run(command, json),
         Command::Report(command) => report::run(command, json),
+        Command::Manual(command) => manual::run(command),
     }
 }

@@ -4,6 +4,7 @@ pub mod channel;
 mod codes;
 mod demo;
 pub mod linklab;
+mod manual;
 pub(crate) mod output;
 mod process;
 pub mod receiver;

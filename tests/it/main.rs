@@ -2,6 +2,9 @@
 
 mod channel;
 mod codes;
+mod demo;
+mod ends;
+mod install;
 mod report;
 mod support;
 mod sweep;

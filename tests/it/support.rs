@@ -105,12 +105,19 @@ pub struct Running {
 
 impl Running {
     pub fn spawn(command: &mut Command) -> Self {
-        let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped());
+        Self::spawn_with_stdout(command, Stdio::piped())
+    }
+
+    pub fn spawn_with_stdout(command: &mut Command, stdout: Stdio) -> Self {
+        let piped = command.stdin(Stdio::piped()).stdout(stdout);
         let mut child = piped.stderr(Stdio::piped()).spawn().unwrap();
         Self {
             command: format!("{command:?}"),
             stdin: child.stdin.take(),
-            stdout: Stream::read(child.stdout.take().unwrap()),
+            stdout: child
+                .stdout
+                .take()
+                .map_or_else(|| Stream::read(std::io::empty()), Stream::read),
             stderr: Stream::read(child.stderr.take().unwrap()),
             child,
         }

@@ -1,0 +1,59 @@
+//! `linklab demo`.
+
+use crate::support::{Running, program, random_bytes, run};
+
+#[test]
+fn the_sample_shows_each_fate_in_a_screenful_and_leaves_nothing() {
+    let dir = tempfile::tempdir().unwrap();
+    let mut command = program("linklab");
+    // With a long timeout, a busy machine cannot add lines.
+    command.args(["demo", "--timeout", "60s"]).current_dir(&dir).env("TMPDIR", dir.path());
+    let demo = Running::spawn(&mut command).finish();
+    demo.exits(0)
+        .says("clean")
+        .says("corrected   at bit")
+        .says("sent again  after a NAK")
+        .says("delivered");
+    assert!(demo.stderr.lines().count() <= 36 && !demo.stderr.contains('\x1b'), "{demo}");
+    assert_eq!(std::fs::read_dir(&dir).unwrap().count(), 0);
+}
+
+#[test]
+fn a_file_takes_the_flags_of_all_three_roles() {
+    let dir = tempfile::tempdir().unwrap();
+    let [file, out] =
+        ["data", "out"].map(|name| dir.path().join(name).to_str().unwrap().to_owned());
+    std::fs::write(&file, random_bytes(1000, 1)).unwrap();
+    let flags =
+        ["--arq", "gbn", "--window", "4", "--timeout", "60s", "--fault", "drop data 2", "--json"];
+    let lines = run("linklab", &[&["demo", &file, "--out", &out][..], &flags].concat())
+        .exits(0)
+        .json_lines();
+    let of = |role| lines.iter().find(|line| line["role"] == role).unwrap();
+    // Frames 0 to 3, then 1 to 3 again.
+    assert_eq!(
+        [
+            &of("sender")["transmissions"],
+            &of("channel")["forward"]["dropped"],
+            &of("receiver")["clean"]
+        ],
+        [7, 1, 4]
+    );
+    assert_eq!(std::fs::read(dir.path().join("out/data")).unwrap(), random_bytes(1000, 1));
+}
+
+#[test]
+fn the_most_verbose_log_marks_the_flipped_bit() {
+    let args = [
+        "demo",
+        "--text",
+        "1010",
+        "--bits",
+        "--code",
+        "hamming",
+        "--fault",
+        "flip data 1 bit 4",
+        "-vv",
+    ];
+    run("linklab", &args).exits(0).says("1: 1010010\n").says("1: 1011010\n            ^\n");
+}

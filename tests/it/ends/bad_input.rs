@@ -1,0 +1,86 @@
+//! A mistake gets one clear line and the right exit code.
+
+use std::net::TcpListener;
+
+use super::*;
+
+#[track_caller]
+fn refused(program: &str, args: &str, code: i32, words: &str) {
+    let finished = run(program, &args.split(' ').collect::<Vec<_>>());
+    assert_eq!(finished.exits(code).says(words).stderr.lines().count(), 1, "{finished}");
+    assert!(finished.stdout.is_empty(), "{finished}");
+}
+
+#[test]
+fn bad_arguments_exit_2() {
+    for (args, words) in [
+        ("no-such-file", "cannot read no-such-file"),
+        (".", "is a folder"),
+        ("- -", "only once"),
+        ("--text x --code crc33", "crc33"),
+        ("--text x --arq tcp", "go-back-n"),
+        ("--text x --to nowhere", "localhost:7400"),
+        ("--text x --frame-size 0", "1 to 65536"),
+        ("--text x --frame-size 1GiB", "1 to 65536"),
+        ("--text x --window 0", "1 to 32768"),
+        ("--text x --window 32768 --frame-size 64KiB", "32 MiB"),
+        ("--text x --arq sw --window 4", "window of 1"),
+        ("--text x --seq-bits 33", "1 to 32"),
+        ("--text x --seq-bits 3 --window 5", "--allow-unsafe-window"),
+        ("--text x --timeout 5", "5ms"),
+        ("--text x --give-up 0s", "at least"),
+        ("--text 10x1 --bits", "'x'"),
+    ] {
+        refused("sender", args, 2, words);
+    }
+    refused("receiver", "--listen 70000", 2, "70000");
+    refused("receiver", "--listen 0 --max-size lots", 2, "4KiB");
+    refused("receiver", "--listen 0 --out Cargo.toml", 2, "is a file");
+    refused("linklab", "demo --ber 2", 2, "from 0 to 1");
+}
+
+#[test]
+fn a_port_in_use_exits_1() {
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = taken.local_addr().unwrap();
+    refused(
+        "receiver",
+        &format!("--listen {address} --out -"),
+        1,
+        &format!("cannot listen on {address}"),
+    );
+}
+
+#[test]
+fn no_listener_exits_1() {
+    let socket = tokio::net::TcpSocket::new_v4().unwrap();
+    socket.bind("127.0.0.1:0".parse().unwrap()).unwrap();
+    refused(
+        "sender",
+        &format!("--text x --to {}", socket.local_addr().unwrap()),
+        1,
+        "cannot connect",
+    );
+}
+
+#[test]
+fn a_peer_that_never_answers_is_given_up_on() {
+    let silent = TcpListener::bind("127.0.0.1:0").unwrap();
+    let args = format!("--text x -q --give-up 100ms --to {}", silent.local_addr().unwrap());
+    refused("sender", &args, 1, "without an answer to OPEN");
+}
+
+#[test]
+fn a_hopeless_line_gets_advice() {
+    let rig = Rig::new(&["--once"]).through(&["--fault", "flip data every 1 bit 1", "-q"]);
+    let mut sender = rig.start_sender(&["--text", "x", "--give-up", "2s"]);
+    sender.wait_for("NAK 0");
+    let sent = sender.finish();
+    assert_eq!(
+        sent.exits(1).says("smaller frames").says("a correcting code").json()["outcome"],
+        "failed"
+    );
+    let (receiver, names) = rig.end();
+    receiver.exits(1).says("the sender says: gave up");
+    assert!(names.is_empty(), "{names:?}");
+}

@@ -1,0 +1,114 @@
+//! The textbook's goodput at a point. `docs/sweep.md` states the same formulas in words.
+
+use linklab_channel::Impairments;
+use linklab_common::arq::Arq;
+use linklab_common::wire::{Copies, Header};
+use linklab_sender::Code;
+
+use super::grid::{Point, Sweep};
+use super::survival;
+use crate::working::utilisation::utilisation;
+
+// The formulas need a timeout and a window. Where the user fixes neither, these give the values on
+// which the sender settles. Tests hold them to it.
+
+/// Stop-and-wait waits for two cycles and this many seconds.
+const TIMEOUT_MARGIN: f64 = 0.010;
+/// Go-Back-N keeps this many times a cycle and its slack on the line.
+const WINDOW_GAIN: f64 = 1.1;
+const WINDOW_SLACK: f64 = 0.002;
+/// The channel queues this many seconds of frames besides those that are crossing.
+const QUEUE: f64 = 0.1;
+
+/// The goodput of an endless transfer, where a formula applies.
+pub(super) fn goodput(sweep: &Sweep, point: &Point) -> Option<f64> {
+    if !is_memoryless(&sweep.line) {
+        return None;
+    }
+    // A sender that is free to choose looks for the strength of header that pays best.
+    let allowed = |copies: &Copies| sweep.header_copies.is_none_or(|fixed| fixed == *copies);
+    let links = Copies::ALL.into_iter().filter(allowed).filter_map(|c| Link::new(sweep, point, c));
+    links.filter_map(|link| link.goodput(point)).reduce(f64::max)
+}
+
+/// Whether bit errors and loss are all that is wrong with the line.
+fn is_memoryless(line: &Impairments) -> bool {
+    let by_chance = [line.slip, line.corrupt, line.duplicate, line.reorder];
+    let in_bursts = line.burst.is_some() || line.gilbert.is_some();
+    by_chance == [0.0; 4] && !in_bursts && line.jitter.is_zero() && line.rules.is_empty()
+}
+
+/// The quantities in the formulas. Times are in frame times.
+struct Link {
+    /// The payload's share of a frame.
+    efficiency: f64,
+    /// One second.
+    second: f64,
+    /// From a frame's first bit to its answer's last.
+    cycle: f64,
+    timeout: Option<f64>,
+    /// The chance that a frame is not lost and its header is read.
+    arrives: f64,
+    /// The chance that its payload then comes out right.
+    decodes: f64,
+    /// The chance that its answer gets back.
+    returns: f64,
+}
+
+impl Link {
+    fn new(sweep: &Sweep, point: &Point, copies: Copies) -> Option<Self> {
+        let (Code::Fixed(codec), line) = (&point.code, &sweep.line) else { return None };
+        let data_bits = 8 * point.frame_size?.min(sweep.size) as usize;
+        let header_bits = 8 * Header::wire_len(copies);
+        let frame_bits = (header_bits + codec.encoded_len(data_bits).next_multiple_of(8)) as f64;
+        let second = sweep.rate() / frame_bits;
+        let delay = line.delay.as_secs_f64() * second;
+        // Under `--direction forward` the way back is clean and takes no time.
+        let back = if line.direction.is_none() { 1.0 } else { 0.0 };
+        let reverse_ber = line.reverse_ber.unwrap_or(back * point.ber);
+        Some(Self {
+            efficiency: data_bits as f64 / frame_bits,
+            second,
+            cycle: 1.0 + delay + back * (header_bits as f64 / frame_bits + delay),
+            timeout: sweep.timeout.map(|timeout| timeout.as_secs_f64() * second),
+            arrives: (1.0 - point.loss) * survival::header(copies, point.ber),
+            decodes: survival::payload(codec, data_bits, point.ber)?,
+            returns: (1.0 - back * point.loss) * survival::header(copies, reverse_ber),
+        })
+    }
+
+    fn goodput(&self, point: &Point) -> Option<f64> {
+        // No formula covers a timer that runs out before the answer can be back.
+        if self.timeout.is_some_and(|timeout| timeout < self.cycle) {
+            return None;
+        }
+        // With more frames on their way, the next answer makes up for a lost one.
+        let failure = 1.0 - self.arrives * self.decodes;
+        let share = match (point.arq, point.window) {
+            (Arq::StopAndWait, _) | (_, Some(1)) => self.stop_and_wait(),
+            (Arq::GoBackN, window) => self.go_back_n(window, failure),
+            (arq, window) => utilisation(arq, window.unwrap_or(u64::MAX), self.cycle, failure),
+        };
+        Some(self.efficiency * share)
+    }
+
+    /// An attempt takes a cycle if it is answered, and a timeout if it is not.
+    fn stop_and_wait(&self) -> f64 {
+        let answered = self.arrives * self.returns;
+        let silent = 1.0 - answered;
+        // The sender's own timeout doubles after one silence, and again after two.
+        let backoff = answered + 2.0 * silent * answered + 4.0 * silent * silent;
+        let adaptive = (2.0 * self.cycle + TIMEOUT_MARGIN * self.second) * backoff;
+        let attempt = answered * self.cycle + silent * self.timeout.unwrap_or(adaptive);
+        utilisation(Arq::StopAndWait, 1, attempt, 1.0 - answered * self.decodes)
+    }
+
+    /// Frames beyond those that fill the line wait in its queue. They lengthen the cycle, and a
+    /// failure wastes them too.
+    fn go_back_n(&self, window: Option<u64>, failure: f64) -> f64 {
+        let adaptive = WINDOW_GAIN * (self.cycle + WINDOW_SLACK * self.second);
+        let most = (self.cycle + QUEUE * self.second).ceil() as u64;
+        let window = window.unwrap_or(adaptive.ceil() as u64).min(most);
+        utilisation(Arq::GoBackN, window, self.cycle.max(window as f64), failure)
+    }
+}

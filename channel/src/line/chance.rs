@@ -1,7 +1,10 @@
 //! Seeded chance that replays on every platform and in every release.
 //!
-//! Only the raw output of xoshiro256++ and the portable logarithms of `libm` are used. The
-//! standard library's logarithm and `rand`'s distributions are both free to change.
+//! Only the raw output of xoshiro256++, IEEE arithmetic and the portable logarithms of `libm` are
+//! used. The standard library's logarithm and `rand`'s distributions are both free to change.
+
+use std::f64::consts::LN_2;
+use std::sync::LazyLock;
 
 use linklab_common::event::Direction;
 use rand::{Rng, SeedableRng};
@@ -63,12 +66,29 @@ impl Dice {
 
     /// The first trial from number `from` on that succeeds. Drawing the gap, which is geometric,
     /// costs one draw for each success instead of one for each trial.
+    #[inline]
     pub fn next_success(&mut self, from: u64, odds: Odds) -> u64 {
         match odds.0 {
-            Some(scale) => from.saturating_add((libm::log(self.fraction()) * scale) as u64),
+            Some(scale) => from.saturating_add((ln(self.fraction()) * scale) as u64),
             None => u64::MAX,
         }
     }
+}
+
+/// The natural logarithm to within 1e-10. There is one for every flip, and at 1e-3 `libm`'s would
+/// be the greatest cost of the channel after the kernel's.
+#[inline]
+fn ln(x: f64) -> f64 {
+    // For each step s = 1 + i/256: 1/s and ln s.
+    static STEPS: LazyLock<[(f64, f64); 256]> = LazyLock::new(|| {
+        std::array::from_fn(|i| 1.0 + i as f64 / 256.0).map(|step| (1.0 / step, libm::log(step)))
+    });
+    // x = 2^exponent * s * (1 + r), with r small enough for three terms of the series.
+    let bits = x.to_bits();
+    let exponent = f64::from((bits >> 52) as i32 - 1023);
+    let (inverse, ln_step) = STEPS[usize::from((bits >> 44) as u8)];
+    let r = f64::from_bits(bits << 12 >> 12 | 1f64.to_bits()) * inverse - 1.0;
+    exponent * LN_2 + ln_step + r * (1.0 - r * (0.5 - r * (1.0 / 3.0)))
 }
 
 /// A probability p, kept as 1 / ln(1 - p). `None` is never.
@@ -109,5 +129,19 @@ impl Trials {
     /// Puts the remaining trials off by `count` numbers.
     pub fn postpone(&mut self, count: u64) {
         self.next = self.next.saturating_add(count);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_logarithm_agrees_with_the_standard_one() {
+        let mut dice = Seed(1).dice(Purpose::Ber);
+        let edges = [1.0, 1f64.next_down(), 0.5, f64::EPSILON / 2.0];
+        for x in edges.into_iter().chain((0..100_000).map(|_| dice.fraction())) {
+            assert!((ln(x) - x.ln()).abs() < 1e-10, "{x}");
+        }
     }
 }

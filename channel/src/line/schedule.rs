@@ -10,6 +10,8 @@ use crate::{Framing, Impairments};
 
 /// The most bytes in flight. It limits a line only beyond, say, 1 Gbit/s with 250 ms of delay.
 const MAX_QUEUE: usize = 32 << 20;
+/// The same for a line with a delay but no rate, which a fast writer always fills.
+const UNPACED_QUEUE: usize = 8 << 20;
 /// The most parcels in flight, since a tiny one takes more memory than its bytes.
 const MAX_PARCELS: usize = 1 << 18;
 /// The queue of a line with no rate and no delay.
@@ -89,7 +91,7 @@ impl Schedule {
         self.capacity = match bytes_in(flight.saturating_add(LOOKAHEAD)) {
             Some(bytes) => bytes.saturating_add(waiting).min(MAX_QUEUE),
             None if flight.is_zero() => PLAIN_QUEUE,
-            None => MAX_QUEUE,
+            None => UNPACED_QUEUE,
         };
         self.parcel_len = bytes_in(PARCEL_TIME).unwrap_or(MAX_PARCEL).clamp(1, MAX_PARCEL);
         self.nanos_per_byte = rate.map_or(0.0, |rate| 8e9 / rate);

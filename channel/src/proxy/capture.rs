@@ -15,8 +15,8 @@ use std::time::{Duration, SystemTime};
 
 use bytes::BufMut;
 use linklab_common::event::{Handling, Passage};
-use pcap_file::DataLink;
 use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriteError, PcapWriter};
+use pcap_file::{DataLink, Endianness};
 
 use crate::line::Snapshot;
 
@@ -46,8 +46,12 @@ impl Capture {
     /// # Errors
     /// If it cannot be written.
     pub fn create(path: &Path) -> io::Result<Self> {
-        let header =
-            PcapHeader { snaplen: SNAPLEN, datalink: DataLink::USER0, ..Default::default() };
+        let header = PcapHeader {
+            snaplen: SNAPLEN,
+            datalink: DataLink::USER0,
+            endianness: Endianness::Big,
+            ..Default::default()
+        };
         let file = BufWriter::new(File::create(path)?);
         let mut writer = PcapWriter::with_header(file, header).map_err(root_cause)?;
         writer.flush().map_err(root_cause)?;

@@ -125,7 +125,7 @@ impl Lane<'_> {
         self.line.totals()
     }
 
-    pub fn report(&mut self) {
+    fn report(&mut self) {
         let Connection { shared, number, .. } = self.connection;
         let events = Vec::from_iter(std::iter::from_fn(|| self.line.poll_event()));
         if !events.is_empty() {

@@ -3,7 +3,6 @@
 use std::io::{self, ErrorKind::WouldBlock};
 use std::time::{Duration, Instant};
 
-use bytes::{Buf, Bytes};
 use tokio::io::AsyncWriteExt;
 use tokio::net::tcp::{ReadHalf, WriteHalf};
 use tokio::task::{coop, yield_now};
@@ -26,7 +25,7 @@ pub async fn pump(
     (from, mut to): (ReadHalf<'_>, WriteHalf<'_>),
     [done, other_done]: [&CancellationToken; 2],
 ) {
-    let carried = carry(lane, &from, &to).await;
+    let carried = carry(lane, &from, &mut to).await;
     let closed = to.shutdown().await;
     done.cancel();
     if let Err(error) = carried.and(closed) {
@@ -42,31 +41,36 @@ pub async fn pump(
     }
 }
 
-async fn carry(lane: &mut Lane<'_>, from: &ReadHalf<'_>, to: &WriteHalf<'_>) -> io::Result<()> {
-    // While this waits for a slow reader, the lane's queue fills and then stops the writer.
-    let mut unsent = Bytes::new();
+async fn carry(lane: &mut Lane<'_>, from: &ReadHalf<'_>, to: &mut WriteHalf<'_>) -> io::Result<()> {
+    let mut last_read = 0;
     loop {
-        flush(lane, &mut unsent, to)?;
-        if unsent.is_empty() && lane.is_finished() {
+        // Nothing is read while this waits, which is how a slow reader slows the writer.
+        let mut output = lane.output().unwrap_or_default();
+        while !output.is_empty() {
+            to.write_buf(&mut output).await?;
+            lane.connection.active(Instant::now());
+        }
+        // Even when empty, it holds on to its memory.
+        drop(output);
+        if lane.is_finished() {
             return Ok(());
         }
-        let deadline = if unsent.is_empty() { lane.deadline() } else { None };
-        tokio::select! {
-            biased;
-            ready = from.readable(), if lane.wants_input() => {
-                let len = read(lane, from, ready);
-                flush(lane, &mut unsent, to)?;
-                if len >= LONG_READ { yield_now().await } else { coop::consume_budget().await }
-            }
-            ready = to.writable(), if !unsent.is_empty() => ready?,
-            () = alarm::sleep_until(deadline) => coop::consume_budget().await,
+        if last_read >= LONG_READ {
+            yield_now().await
+        } else {
+            coop::consume_budget().await
         }
+        last_read = tokio::select! {
+            biased;
+            ready = from.readable(), if lane.wants_input() => read(lane, from, ready),
+            () = alarm::sleep_until(lane.deadline()) => 0,
+        };
     }
 }
 
 /// Reads into the lane. A reset ends the stream as a close does, since many programs end that way.
 fn read(lane: &mut Lane<'_>, from: &ReadHalf<'_>, ready: io::Result<()>) -> usize {
-    let len = with_scratch(|scratch| {
+    with_scratch(|scratch| {
         let room = lane.prepare().min(scratch.len());
         match ready.and_then(|()| from.try_read(&mut scratch[..room])) {
             Err(error) if error.kind() == WouldBlock => {}
@@ -77,26 +81,7 @@ fn read(lane: &mut Lane<'_>, from: &ReadHalf<'_>, ready: io::Result<()>) -> usiz
             }
         }
         0
-    });
-    lane.report();
-    len
-}
-
-/// Writes what has arrived, as far as the socket takes it.
-fn flush(lane: &mut Lane<'_>, unsent: &mut Bytes, to: &WriteHalf<'_>) -> io::Result<()> {
-    if unsent.is_empty() {
-        *unsent = lane.output().unwrap_or_default();
-    }
-    while !unsent.is_empty() {
-        match to.try_write(unsent) {
-            Ok(len) if len == unsent.len() => *unsent = Bytes::new(),
-            Ok(len) => unsent.advance(len),
-            Err(error) if error.kind() == WouldBlock => break,
-            Err(error) => return Err(error),
-        }
-        lane.connection.active(Instant::now());
-    }
-    Ok(())
+    })
 }
 
 async fn discard(from: &ReadHalf<'_>) {

@@ -96,11 +96,12 @@ fn jitter_adds_a_uniform_time_and_keeps_the_order() {
 
 #[test]
 fn every_queue_fills_and_stops_the_writer() {
-    let cases: [(Impairments, usize); 5] = [
+    let cases: [(Impairments, usize); 6] = [
         (with(|_| {}), 256 << 10),
         (with(|line| line.rate = Some(9600.0)), 2 << 10),
         (with(|line| (line.rate, line.loss) = (Some(9600.0), 1.0)), 2 << 10),
-        (with(|line| line.delay = ms(60_000)), 32 << 20),
+        (with(|line| line.delay = ms(60_000)), 8 << 20),
+        (with(|line| (line.delay, line.rate) = (ms(60_000), Some(1e9))), 32 << 20),
         (scripted(&["delay forward all 1h"]), 4 << 20),
     ];
     for (mut impairments, limit) in cases {

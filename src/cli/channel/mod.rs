@@ -90,23 +90,23 @@ pub fn run(args: Args) -> Result<Exit> {
 
 async fn serve(args: &Args, mut settings: Settings) -> Result<Exit> {
     let cannot_listen = || format!("cannot listen on {}", args.listen);
+    let address = args.listen.resolve().await.with_context(cannot_listen)?;
+    refuse_a_loop(address, &args.to).await?;
     let shutdown = interrupt();
     if args.udp {
-        let address = args.listen.resolve().await.with_context(cannot_listen)?;
         let socket = UdpSocket::bind(address).await.with_context(cannot_listen)?;
-        let console = get_ready(args, &mut settings, socket.local_addr()?).await?;
+        let console = get_ready(args, &mut settings, socket.local_addr()?)?;
         linklab_channel::run_udp(socket, settings, console, shutdown).await?;
         return Ok(Exit::Done);
     }
     let listener = args.listen.listen().await.with_context(cannot_listen)?;
-    let console = get_ready(args, &mut settings, listener.local_addr()?).await?;
+    let console = get_ready(args, &mut settings, listener.local_addr()?)?;
     let ended_well = linklab_channel::run(listener, settings, console, shutdown).await?;
     Ok(if ended_well { Exit::Done } else { Exit::Failed })
 }
 
 /// Files are created only once the port is ours, so a second start cannot wipe the first's.
-async fn get_ready(args: &Args, settings: &mut Settings, own: SocketAddr) -> Result<Arc<Console>> {
-    refuse_a_loop(own, &args.to).await?;
+fn get_ready(args: &Args, settings: &mut Settings, own: SocketAddr) -> Result<Arc<Console>> {
     if let Some(path) = &args.pcap {
         let cannot_write = || format!("cannot write the capture {}", path.display());
         settings.capture = Some(Capture::create(path).with_context(cannot_write)?);

@@ -1,14 +1,18 @@
 //! `linklab demo`.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::Result;
 use linklab_common::arq::Arq;
+use linklab_common::event::Observer;
 use linklab_lab::demo::Demo;
+use linklab_lab::report::Recorder;
 use linklab_receiver::Destination;
 use linklab_sender::Source;
 
 use super::channel::{ImpairmentArgs, OtherImpairmentArgs};
+use super::report::Target;
 use super::sender::{InputFlags, ProtocolFlags};
 use super::{Exit, interrupt, receiver, runtime};
 use crate::console::{Console, Flags, Layout, LogFlags};
@@ -46,6 +50,10 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 
+    /// Draw the transfer as a web page, as `linklab report` does
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+
     #[command(flatten)]
     protocol: ProtocolFlags,
 
@@ -69,12 +77,23 @@ pub fn run(mut args: Args, json: bool) -> Result<Exit> {
         Some(out) => receiver::destination(out, false)?,
         None => Destination::nowhere(),
     };
+    let others: Vec<_> = args.file.iter().chain(&args.log.trace).cloned().collect();
+    let target = |path: PathBuf| Target::new("--report", &path, &others, json || stdout_is_taken);
+    let report = args.report.map(target).transpose()?;
     let layout = Layout { all_roles: true, whole_story: is_sample, stdout_is_taken };
     let console = Console::with_layout(&Flags { log: args.log, json }, layout)?;
     console.say(&format!("sender -> channel -> receiver; the line: {impairments}"));
 
     let demo = Demo { sources, settings, impairments, destination };
-    Ok(runtime()?.block_on(async { demo.run(console, interrupt()).await })?.into())
+    let runtime = runtime()?;
+    let run = |observer: Arc<dyn Observer>| {
+        runtime.block_on(async { demo.run(observer, interrupt()).await })
+    };
+    let Some(report) = report else { return Ok(run(console)?.into()) };
+    let recorder = Recorder::new(console.clone());
+    let outcome = run(recorder.clone());
+    console.say(&report.write(&recorder.finish())?);
+    Ok(outcome?.into())
 }
 
 impl Args {

@@ -1,0 +1,133 @@
+// The panel that tells the chosen item's story, role by role.
+
+const sentences = (...parts) => parts.filter(Boolean).map((part) => `${part}.`).join(" ");
+const NO_TRACE = "Unknown: there is no trace of it.";
+
+function aboutSending(model, frame) {
+  const { sent, coding, wire_bytes: wireBytes } = frame.facts;
+  const [code, data, coded] = coding ?? [];
+  return sentences(
+    sent && `${CAUSES[sent.cause]?.[1] ?? "Sent"}, at ${showMoment(model, frame.leaves.t)}`,
+    coding && `${counted(data, "data bit")} + ${counted(coded - data, "check bit")} of ${code}`,
+    wireBytes && `${counted(wireBytes, "byte")} on the wire`,
+  );
+}
+
+const HANDLINGS = {
+  dropped: "Dropped it",
+  duplicated: "Sent it on twice",
+  reordered: "Held it back behind the next frame",
+  delayed: "Delayed it",
+};
+
+function aboutChannel({ facts, number }) {
+  const { carried, bits, kind } = facts;
+  const flipped = bits?.flips?.count > 0 && showPositions(bits.flips);
+  if (!carried) return flipped ? `Not traced, but the two ends differ at ${flipped}.` : NO_TRACE;
+  const deeds = sentences(
+    HANDLINGS[carried.handling],
+    flipped && `Flipped ${flipped}`,
+    carried.header_flips && `Flipped ${counted(carried.header_flips, "header bit")}`,
+    carried.lost_bytes && `Lost ${counted(carried.lost_bytes, "byte")}`,
+    carried.stray_bytes && `Put in ${counted(carried.stray_bytes, "stray byte")}`,
+  );
+  const ruleName = ["data", "ack", "nak"].includes(kind) && `A --fault rule would call it “${kind} ${number}”`;
+  return `${deeds || "Passed it on untouched."} ${sentences(carried.rules ? `By “${carried.rules}”` : ruleName)}`;
+}
+
+function verdict(frame) {
+  const { status, coding, bits } = frame.facts;
+  const repairs = bits?.repairs.count > 0 && `Corrected ${showPositions(bits.repairs)}`;
+  const code = coding?.[0] ?? "code's";
+  switch (status) {
+    case "clean": return isData(frame) && (code === "none" ? "Accepted it unchecked" : `It passed the ${code} check`);
+    case "corrected": return repairs;
+    case "rejected": return hasSlipped(frame.facts) ? "Rejected it" : `It failed the ${code} check`;
+    case "duplicate": return isData(frame) ? "A duplicate: dropped, and acknowledged again" : "Ignored: nothing new";
+    case "discarded": return "Discarded unread, because a frame before it is missing";
+    case "mistaken": return "It had accepted this data before, but the number had come round again, so it took it for new";
+    default: return `${repairs || "Found nothing wrong"} and accepted it, but the data is not what was sent`;
+  }
+}
+
+function aboutArrival(model, frame) {
+  const { status, received, sent } = frame.facts;
+  switch (status) {
+    case "dropped": return "It never arrived.";
+    case "missing": return "It has no record of this frame, which was lost or made unreadable on the way.";
+    case "answered": return "It must have arrived, since it was answered. When, and in what state, is not traced.";
+    case "passed": case "unknown":
+      return model.has(ENDS[1 - frame.side]) ? "Unknown: its trace ends without this frame." : NO_TRACE;
+  }
+  const trip = sent ? `, after ${showTime(frame.arrives.t - frame.leaves.t)}` : "";
+  return sentences(
+    `${frame.original ? "A second copy arrived" : "Arrived"} at ${showMoment(model, frame.arrives.t)}${trip}`,
+    verdict(frame),
+    received.held && "Held until the gap is filled",
+    received.header_flips && `Repaired ${counted(received.header_flips, "header bit")}`,
+    received.unverified && "These traces cannot show whether the data is what was sent",
+  );
+}
+
+function showMoment(model, t) {
+  const clock = clockOf(model);
+  return `${clock.show(t)} ${clock.unit}`;
+}
+
+function links(pairs, choose) {
+  const link = ([text, item]) => {
+    const onclick = () => {
+      choose(item);
+      byId("diagram").focus({ preventScroll: true });
+    };
+    return html("button", { onclick }, `${text} ${nameOf(item)}`);
+  };
+  return html("p", { class: "links" }, pairs.filter(([, item]) => item).slice(0, 8).map(link));
+}
+
+function frameDetails(model, frame, choose) {
+  const [fate, style] = fateOf(frame);
+  const names = model.foreign ? ["client", "server"] : ENDS;
+  const row = (role, text) => [html("dt", {}, role), html("dd", {}, text || NO_TRACE)];
+  const answers = frame.facts.kind ? partners(model, frame) : [];
+  const related = [
+    ["← earlier try of", frame.repeats],
+    ["← first copy of", frame.original],
+    ...answers.map((other) => [frame.side === LEFT ? "answered by" : "answers", other]),
+    ["→ next try of", frame.repeatedBy],
+  ];
+  return [
+    html("h2", {}, `${nameOf(frame)} `, html("span", { class: `fate ${style}` }, fate)),
+    html(
+      "dl",
+      { class: "story" },
+      row(names[frame.side], aboutSending(model, frame)),
+      row("channel", aboutChannel(frame)),
+      row(names[1 - frame.side], aboutArrival(model, frame)),
+    ),
+    links(related, choose),
+    drawBits(frame),
+  ];
+}
+
+function markDetails(model, item, choose) {
+  const { kind, role, text } = item.mark;
+  const [title, story] = {
+    timeout: ["Timeout", `No answer in ${text}.`],
+    skipped: ["Skipped bytes", `${text} with no readable header.`],
+    retuned: ["Change of code", text],
+    note: ["Note", text],
+  }[kind] ?? [`The message: ${kind}`, text];
+  return [
+    html("h2", {}, title),
+    html("dl", { class: "story" }, html("dt", {}, role), html("dd", {}, `At ${showMoment(model, item.leaves.t)}: ${story || kind}`)),
+    links([["← the timer of", item.timed]], choose),
+  ];
+}
+
+function drawDetails(model, item, choose) {
+  if (!item) return html("p", {}, "No frame was traced.");
+  const keys = html("p", { class: "keys faint" }, "Click a frame, or choose one with ", html("kbd", {}, "↑"), html("kbd", {}, "↓"), ".");
+  return html("div", {}, (item.mark ? markDetails : frameDetails)(model, item, choose), keys);
+}
+

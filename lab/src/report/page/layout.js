@@ -1,0 +1,65 @@
+// Gives every step its height in the diagram, and every item the range `from` to `to`.
+
+const ROW = 18;
+const MARGIN = 22;
+// The least that an arrow falls on its way across.
+const FALL = 24;
+// The fall of a typical arrow when time is first drawn to scale.
+const TYPICAL_FALL = 110;
+
+// Only the order is true: each step gets a row of its own, however close in time to the last.
+// This is what makes a run on loopback look like the textbook.
+function spaceEvenly({ steps }) {
+  const free = [MARGIN, MARGIN];
+  let y = MARGIN;
+  for (const step of steps) {
+    const { type, item, side } = step;
+    y = Math.max(y, free[side]);
+    if (type === ARRIVES) y = Math.max(y, item.leaves.y + FALL);
+    if (item.mark?.kind === "timeout" && item.timed) y = Math.max(y, item.timed.leaves.y + 4 * ROW);
+    if (isBanner(item)) {
+      y = Math.max(...free) + ROW / 2;
+      free.fill(y + 1.5 * ROW);
+    } else {
+      free[side] = y + ROW;
+    }
+    step.y = y;
+  }
+}
+
+// `scale` is pixels to the microsecond, or null for even spacing. Returns the height.
+function layOut(model, scale) {
+  if (scale) for (const step of model.steps) step.y = MARGIN + step.t * scale;
+  else spaceEvenly(model);
+  const falls = [FALL, FALL];
+  let height = 0;
+  for (const item of model.items) {
+    const { leaves, arrives, side } = item;
+    if (arrives && !item.original && !isHeldBack(item)) falls[side] = arrives.y - leaves.y;
+    item.from = item.timed ? item.timed.leaves.y : leaves.y;
+    // A frame that gets nowhere runs beside the last one that did.
+    item.to = arrives ? arrives.y : leaves.y + (item.mark ? 0 : falls[side]);
+    height = Math.max(height, item.to);
+  }
+  return height + 2 * MARGIN;
+}
+
+function firstScale({ items, duration }) {
+  const trips = items.filter((item) => item.arrives).map((item) => item.arrives.t - item.leaves.t);
+  const median = Float64Array.from(trips).sort()[trips.length >> 1];
+  return TYPICAL_FALL / Math.max(1, median || duration / items.length || 1);
+}
+
+// The first step at or below `y`, by its index.
+function stepBelow({ steps }, y) {
+  let [low, high] = [0, steps.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (steps[middle].y < y) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+const stepNear = (model, y) => model.steps[stepBelow(model, y)] ?? model.steps.at(-1);
+

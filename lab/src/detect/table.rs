@@ -14,7 +14,8 @@ pub fn table(cells: &[Cell]) -> String {
     });
     let line = |row: [String; 7]| {
         let aligned = |(i, (text, width))| match i {
-            0 | 1 => format!("  {text:<width$}"),
+            0 => format!(" {text:<width$}"),
+            1 => format!("  {text:<width$}"),
             _ => format!("  {text:>width$}"),
         };
         row.into_iter().zip(widths).enumerate().map(aligned).collect::<String>()

@@ -32,13 +32,17 @@ pub enum Topic {
         alias = "vrc",
         after_help = "Examples:
   linklab explain parity 1001101
-  linklab explain parity 1001101 --odd --flip 2,5"
+  linklab explain parity 1001101 --odd --flip 2,5
+  linklab explain parity --text Hi --width 8"
     )]
     Parity {
         #[command(flatten)]
         problem: ProblemArgs,
         #[command(flatten)]
         sense: SenseArg,
+        /// Give each row of this many data bits a parity bit of its own
+        #[arg(long, value_name = "N")]
+        width: Option<usize>,
     },
     /// A row of column parities
     #[command(after_help = "Examples:
@@ -238,7 +242,9 @@ pub struct LinkArgs {
 
 pub fn run(topic: Topic) -> Result<Report> {
     Ok(match topic {
-        Topic::Parity { problem, sense } => explain::parity(&problem.read()?, sense.get()),
+        Topic::Parity { problem, sense, width } => {
+            explain::parity(&problem.read()?, sense.get(), width)
+        }
         Topic::Lrc { problem, grid } => {
             explain::lrc(&problem.read()?, grid.sense.get(), grid.width)
         }

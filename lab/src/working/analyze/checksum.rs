@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use linklab_common::bits::Bits;
 use linklab_common::codes::{Checksum, Code, Codec};
 
-use super::{Figures, designed_distance};
+use super::{Figures, least_distance};
 use crate::working::combinations::{binomial, each_sum};
 use crate::working::structure::{codes, data_indices, flipped};
 
@@ -93,7 +93,7 @@ fn column_tallies(code: &Checksum, data: &Bits) -> Vec<[usize; 2]> {
 }
 
 pub(super) fn in_stack(codec: &Codec, data: &Bits, max_weight: usize) -> Figures {
-    let floor = designed_distance(codec);
+    let floor = least_distance(codec, data.len());
     let (counts, reach) = by_nearby_data(codec, data, max_weight);
     let count = |weight: usize| (weight <= reach || weight < floor).then(|| counts[weight]);
     let missed = (1..=max_weight).map(count).collect();

@@ -7,7 +7,7 @@ use linklab_common::codes::{Code, Codec, Polynomial};
 
 use super::block::{Block, Census};
 use super::generator::without_x;
-use super::{Figures, designed_distance};
+use super::{Figures, least_distance};
 use crate::working::matrix::{Echelon, Row};
 use crate::working::structure::{flipped, lone};
 
@@ -30,7 +30,7 @@ pub(super) fn of_crc(generator: Polynomial, data_bits: usize, max_weight: usize)
 }
 
 pub(super) fn of_stack(codec: &Codec, data_bits: usize, max_weight: usize) -> Figures {
-    let floor = designed_distance(codec);
+    let floor = least_distance(codec, data_bits);
     from_matrices(codec, data_bits, floor, max_weight).unwrap_or_else(|| {
         let zero = codec.encode(Bits::zeros(data_bits));
         let weights = [0, data_bits - 1].map(|bit| row(codec, data_bits, &zero, bit).weight());

@@ -76,22 +76,31 @@ fn figures(codec: &Codec, data: &Bits, max_weight: usize) -> Figures {
     }
 }
 
-/// A distance that the stack has at every length, by the design of its codes.
-fn designed_distance(codec: &Codec) -> usize {
+/// A distance that the stack is sure to have, from those of its codes.
+fn least_distance(codec: &Codec, data_bits: usize) -> usize {
     /// The free distance of the convolutional code, which is also the weight of one bit's word.
     const CONVOLUTIONAL: usize = 10;
-    // A code that passes its input on unchanged keeps the distance of those before it.
-    codes(codec).fold(1, |distance, code| match code {
-        Code::None | Code::Interleave(_) => distance,
-        Code::Crc(crc) if crc.params().poly == 0 => distance,
-        Code::Parity(_) | Code::Lrc(_) | Code::Checksum(_) | Code::Crc(_) => distance.max(2),
-        Code::Parity2d(_) => distance.max(4),
-        Code::Hamming(code) => distance.max(3 + usize::from(code.is_extended())),
-        Code::ReedSolomon(code) => distance.max(code.n() - code.k() + 1),
-        Code::Repeat(code) => distance * code.copies(),
-        Code::Convolutional => CONVOLUTIONAL,
-        _ => 1,
-    })
+    let (mut distance, mut len) = (1, data_bits);
+    for code in codes(codec) {
+        // A code that passes its input on unchanged keeps the distance of those before it.
+        distance = match code {
+            Code::None | Code::Interleave(_) => distance,
+            Code::Parity(_) | Code::Lrc(_) => distance.max(2),
+            // A checksum of 00...0 can become 11...1 with its input untouched.
+            Code::Checksum(code) => distance.clamp(2, code.width()),
+            Code::Crc(crc) if len <= MAX_DATA_BITS => {
+                distance.max(linear::of_crc(crc.generator(), len, 0).distance.0)
+            }
+            Code::Parity2d(_) => distance.max(4),
+            Code::Hamming(code) => distance.max(3 + usize::from(code.is_extended())),
+            Code::ReedSolomon(code) => distance.max(code.n() - code.k() + 1),
+            Code::Repeat(code) => distance * code.copies(),
+            Code::Convolutional => CONVOLUTIONAL,
+            _ => 1,
+        };
+        len = Codec::from(code.clone()).encoded_len(len);
+    }
+    distance
 }
 
 #[cfg(test)]

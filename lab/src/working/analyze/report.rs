@@ -10,10 +10,13 @@ use super::generator::{factors_of_x, period, without_x};
 use super::{Figures, linear};
 use crate::working::Report;
 use crate::working::combinations::binomial;
-use crate::working::sheet::{Sheet, counted, figure, grouped};
+use crate::working::sheet::{Sheet, WIDTH, counted, figure, grouped};
 use crate::working::structure::{codes, is_linear, reflected_crc, reversed};
 
 const UNCOUNTED: &str = "too large to count";
+
+/// The columns that the shares take, with the gaps of their table.
+const SHARE_WIDTH: usize = 21;
 
 /// Counts can pass 2^64, which `serde_json::Value` cannot hold.
 #[derive(Serialize)]
@@ -103,7 +106,12 @@ fn write_summary(json: &Json, sheet: &mut Sheet) {
         ),
     }
     let (detects, corrects) = (counted(least - 1, "flip"), (least - 1) / 2);
-    sheet.field("", format_args!("enough to detect {detects}, or else to correct {corrects}"));
+    match least {
+        1 => {}
+        2 => sheet.field("", "enough to detect 1 flip, but not to correct it"),
+        _ => sheet
+            .field("", format_args!("enough to detect {detects}, or else to correct {corrects}")),
+    }
     let burst = match (json.burst, json.burst_high_bit_first) {
         (None, _) => UNCOUNTED.to_owned(),
         (Some(0), _) => "even one flip can be missed".to_owned(),
@@ -125,7 +133,7 @@ fn write_counts(codec: &Codec, data: &Bits, figures: &Figures, sheet: &mut Sheet
     if !is_linear(codec) {
         sheet.say(
             "What a checksum misses depends on the data. The figures above hold for all data; \
-             the counts below are for this data (--data for other):",
+             the counts below are for this data (--data for your own):",
         );
         sheet.word("data", data);
     }
@@ -138,6 +146,7 @@ fn write_counts(codec: &Codec, data: &Bits, figures: &Figures, sheet: &mut Sheet
     let widths = [0, 1, 2].map(|i| rows.iter().map(|row| row[i].len()).max().unwrap_or_default());
     for [weight, patterns, missed, share] in rows {
         let [a, b, c] = widths;
+        let share = if a + b + c + SHARE_WIDTH <= WIDTH { &share } else { "" };
         sheet.line(format_args!("  {weight:>a$}  {patterns:>b$}  {missed:>c$}  {share}"));
     }
 }

@@ -66,7 +66,7 @@ fn reed_solomon_and_convolutional_codes_match_brute_force() {
 fn stacks_match_brute_force() {
     let specs = "crc:1011+hamming parity:2+interleave:3 hamming+interleave:2 lrc:2+parity:3,odd \
                  crc:11+repeat checksum:2+hamming crc:111+checksum:3 checksum:2+checksum:3 \
-                 checksum:3+interleave:4 checksum:2+parity:2";
+                 checksum:3+interleave:4 checksum:2+parity:2 hamming+checksum:2";
     hold_to_brute_force(specs, 16);
     hold_to_brute_force("parity:frame+conv checksum:2+conv", 18);
 }

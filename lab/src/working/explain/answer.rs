@@ -130,8 +130,8 @@ pub(super) fn write_mark(sheet: &mut Sheet, typed: &str, mark: Result<&str, Vec<
             sheet.say(format_args!("{typed} is wrong, and no known slip or convention gives it."));
         }
         Err(causes) => {
-            let each = if causes.len() > 1 { " each of these" } else { "" };
-            sheet.say(format_args!("{typed} is wrong here. It is exactly what comes of{each}:"));
+            let each = if causes.len() > 1 { " any one of these" } else { "" };
+            sheet.say(format_args!("{typed} is wrong here. You get exactly that with{each}:"));
             causes.iter().for_each(|cause| sheet.hanging("  - ", cause));
             sheet.record("diagnosis", causes.join("; or ").replace('~', " "));
         }

@@ -241,7 +241,7 @@ fn mark(link: &Link, answer: &Number, sheet: &mut Sheet) {
     };
     let mut slips = Vec::new();
     for (cause, variant) in link.variants() {
-        let named = |(name, value)| (format!("{cause}, as the {name}"), value);
+        let named = |(name, value)| (format!("{cause}, for the {name}"), value);
         slips.extend(results(&variant).into_iter().map(named));
     }
     if answer.is_count() {

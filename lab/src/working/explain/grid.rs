@@ -8,10 +8,12 @@ use crate::working::{Input, Refusal, refuse_unless};
 const MAX_ROWS: usize = 24;
 const MAX_COLUMNS: usize = 25;
 
-/// Rows of data and then the row of column parities. A row may stop short.
+/// Rows of bits, any of which may stop short.
 #[derive(Default)]
 pub(super) struct Grid<'a> {
     pub rows: Vec<Bits>,
+    /// Whether the last row holds the column parities.
+    pub has_parity_row: bool,
     /// The column that holds the row parities, if one does.
     pub parity_column: Option<usize>,
     pub failing_rows: &'a [usize],
@@ -23,7 +25,9 @@ impl Grid<'_> {
         let last = self.rows.len() - 1;
         let width = self.rows[0].len().max(self.rows[last].len());
         let columns = sheet.visible(width, MAX_COLUMNS, self.failing_columns);
-        let margin = format!("row {last}").len().max("parity".len());
+        let margin = format!("row {}", last + 1).len();
+        let margin = margin.max("parity".len());
+        sheet.blank();
         let line = |label: &str, cells: String| format!("  {label:margin$} {cells}");
         for row in sheet.visible(last + 1, MAX_ROWS, self.failing_rows) {
             let Some(row) = row else {
@@ -33,15 +37,14 @@ impl Grid<'_> {
             let bits = &self.rows[row];
             let bit = |column| if column < bits.len() { digit(bits.get(column)) } else { " " };
             let mut cells = self.cells(&columns, bit, GAP, "|");
-            if row == last {
+            let mut label = format!("row {}", row + 1);
+            if row == last && self.has_parity_row {
+                label = "parity".to_owned();
                 let rule = cells.chars().skip(1).map(|c| if c == '|' { '+' } else { '-' });
                 sheet.line(line("", format!(" {}", rule.collect::<String>())));
             }
             cells.extend(self.failing_rows.contains(&row).then_some("  <- fails"));
-            sheet.line(line(
-                &if row == last { "parity".into() } else { format!("row {}", row + 1) },
-                cells,
-            ));
+            sheet.line(line(&label, cells));
         }
         if !self.failing_columns.is_empty() {
             let caret = |column| if self.failing_columns.contains(&column) { "^" } else { " " };

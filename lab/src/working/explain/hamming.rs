@@ -13,7 +13,6 @@ use crate::working::structure::{flipped, reversed};
 use crate::working::{Refusal, Report, refuse_unless};
 
 const MAX_POSITIONS: usize = 72;
-const MAX_GROUP: usize = 16;
 
 /// The end of the word at which position 1 is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -96,8 +95,8 @@ impl HammingLesson {
         }
         let overall = if self.code.is_extended() { ", and r0 covers the whole word" } else { "" };
         sheet.paragraph(format_args!(
-            "The word has {n} bits. Check bits go at the powers of two{overall}. Each covers the \
-             positions whose binary number contains its own."
+            "The word has {n} bits, with check bits at the powers of two. Each covers the positions \
+             whose binary numbers contain its own{overall}."
         ));
     }
 
@@ -135,12 +134,27 @@ impl HammingLesson {
         result: &str,
         sheet: &mut Sheet,
     ) {
-        let bits: Vec<_> = group.iter().map(|&p| u8::from(word.get(self.index_of(p)))).collect();
-        let ones = counted(bits.iter().filter(|&&bit| bit == 1).count(), "one");
-        let (group, bits) = (sheet.list(group, ", ", MAX_GROUP), sheet.list(&bits, "~", MAX_GROUP));
-        let margin = (1_usize << (self.code.r() - 1)).to_string().len();
-        let text = format!("at {group}: {bits} has~{ones}, {}", result.replace(' ', "~"));
-        sheet.hanging(&format!("  r{check:<margin$}  "), text);
+        let bit = |position: usize| word.get(self.index_of(position));
+        let ones = counted(group.iter().filter(|&&position| bit(position)).count(), "one");
+        let digits = self.code.n().to_string().len();
+        let lead = |name: &str, label: &str| format!("  {name:0$} {label:8}", digits + 2);
+        let (top, bottom) = (lead(&format!("r{check}"), "position"), lead("", "bit"));
+        let width = 1 + digits.max(2);
+        let shown = sheet.visible(group.len(), (WIDTH - top.len()) / width, &[]);
+        let row = |text: &dyn Fn(usize) -> String| {
+            let cell = |index: &Option<usize>| index.map_or(GAP.to_owned(), |i| text(group[i]));
+            shown.iter().map(|index| format!(" {:>1$}", cell(index), width - 1)).collect::<String>()
+        };
+        let bits = bottom.clone() + &row(&|position| digit(bit(position)).to_owned());
+        let verdict = format!("{}, {result}", ones.replace('~', " "));
+        let longest = bits.len().max(top.len() + width * self.code.n().div_ceil(2));
+        sheet.line(top + &row(&|position| position.to_string()));
+        if longest + 3 + verdict.len() <= WIDTH {
+            sheet.line(format_args!("{bits:longest$}   {verdict}"));
+        } else {
+            sheet.line(bits);
+            sheet.line(format_args!("{:1$}{verdict}", "", digits + 5));
+        }
     }
 
     fn correct(&self, word: &Bits, check: HammingCheck, sheet: &mut Sheet) -> Correction {
@@ -224,7 +238,7 @@ impl Lesson for HammingLesson {
                 position,
                 &group,
                 word,
-                if fails { "fails: 1" } else { "passes: 0" },
+                if fails { "so it fails: 1" } else { "so it passes: 0" },
                 sheet,
             );
         }

@@ -19,8 +19,7 @@ pub fn lrc(problem: &Problem, sense: Sense, width: Option<usize>) -> Result<Repo
 
 fn draw(lrc: &Lrc, data: &Bits, parities: &Bits, failing_columns: &[usize], sheet: &mut Sheet) {
     let rows = data.chunks(lrc.width()).chain([parities.clone()]).collect();
-    sheet.blank();
-    Grid { rows, failing_columns, ..Grid::default() }.draw(sheet);
+    Grid { rows, has_parity_row: true, failing_columns, ..Grid::default() }.draw(sheet);
 }
 
 impl Lesson for Lrc {

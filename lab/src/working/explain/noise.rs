@@ -18,7 +18,7 @@ pub fn noise(rate: f64, duration: Duration, answer: Option<&str>) -> Result<Repo
     introduce(
         &mut sheet,
         "Bits hit by noise",
-        "k is 1000 and M is 1000000; the noise starts as a bit does",
+        "k is 1000 and M is 1000000; the noise starts at the start of a bit",
     );
     sheet.field("rate", format_args!("{rate} bit/s ({})", show_rate(rate)));
     sheet.field("duration", format_args!("{} s", duration.as_secs_f64()));
@@ -28,8 +28,8 @@ pub fn noise(rate: f64, duration: Duration, answer: Option<&str>) -> Result<Repo
     );
     let part = if bits.fract() == 0.0 { "" } else { ", the last of them in part" };
     sheet.paragraph(format_args!(
-        "The burst has a length of up to {}{part}. Not every bit in it need flip.",
-        grouped(touched)
+        "The noise hits {}{part}. Each may or may not flip, so that is the longest burst it can cause.",
+        format!("{} bit{}", grouped(touched), if touched == 1 { "" } else { "s" })
     ));
     match u64::try_from(touched) {
         Ok(whole) if bits.fract() == 0.0 => sheet.record("bits", whole),

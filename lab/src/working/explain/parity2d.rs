@@ -52,11 +52,11 @@ impl GridLesson {
     fn draw(&self, block: &Bits, rows: &[usize], columns: &[usize], sheet: &mut Sheet) {
         let grid = Grid {
             rows: block.chunks(self.width()).collect(),
+            has_parity_row: true,
             parity_column: Some(self.code.columns()),
             failing_rows: rows,
             failing_columns: columns,
         };
-        sheet.blank();
         grid.draw(sheet);
     }
 
@@ -89,7 +89,7 @@ impl GridLesson {
             format!("{} and {}", named(sheet, "row", rows), named(sheet, "column", columns));
         match failures.repair {
             Some(index) => sheet.paragraph(format_args!(
-                "The check fails in {places}, which points at bit~{} of the word. Flip it.",
+                "The check fails in {places}, so flip bit~{} of the word.",
                 index + 1
             )),
             None if rows.is_empty() && columns.is_empty() => {

@@ -14,13 +14,14 @@ use self::search::Search;
 use self::victim::Victim;
 use super::analyze::Data;
 use super::sheet::counted;
-use super::structure::lone;
+use super::structure::{lone, sample_data};
 use super::{Refusal, Report, refuse_unless};
 
 const MAX_DATA_BITS: usize = 1 << 16;
 
-/// The lengths that are tried in turn when none is given.
-const LENGTHS: [usize; 10] = [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096];
+/// The lengths that are tried when none is given.
+const FIRST_LENGTH: usize = 8;
+const LAST_LENGTH: usize = 2048;
 
 /// What is wanted of an error.
 #[derive(Debug, Clone)]
@@ -54,18 +55,30 @@ enum Failure {
 /// Looks for an error that does what the assignment asks.
 pub fn fool(assignment: &Assignment) -> Result<Report, Refusal> {
     refuse_unless!(assignment.flips != Some(0), "an error has at least 1 flip, not 0");
-    let lengths = LENGTHS.map(Data::Length);
-    let choices = assignment.data.as_ref().map_or(&lengths[..], std::slice::from_ref);
-    let (mut result, mut data_bits) = (Err(Failure::RanOut), 0);
-    for data in choices {
-        let word = data.word(MAX_DATA_BITS)?;
-        data_bits = word.len();
-        result = attempt(assignment, word, matches!(data, Data::Word(_)));
-        if result.is_ok() {
+    let (data_bits, result) = match &assignment.data {
+        Some(data) => {
+            let word = data.word(MAX_DATA_BITS)?;
+            (word.len(), attempt(assignment, word, matches!(data, Data::Word(_))))
+        }
+        None => at_any_length(assignment, FIRST_LENGTH),
+    };
+    Ok(report::write(assignment, data_bits, &result))
+}
+
+/// Doubles the length until there is an error, and then for as long as that halves the flips.
+fn at_any_length(assignment: &Assignment, mut len: usize) -> (usize, Result<Example, Failure>) {
+    let flips = |example: &Example| example.data.differences(&example.damaged).count();
+    let mut result = attempt(assignment, sample_data(len), false);
+    while len < LAST_LENGTH {
+        let longer = attempt(assignment, sample_data(2 * len), false);
+        let is_better =
+            |found| longer.as_ref().is_ok_and(|longer| 2 * flips(longer) < flips(found));
+        if result.as_ref().is_ok_and(|found| !is_better(found)) {
             break;
         }
+        (len, result) = (2 * len, longer);
     }
-    Ok(report::write(assignment, data_bits, &result))
+    (len, result)
 }
 
 /// Tries one length of data. Unless it is `fixed`, other data of that length will do as well.

@@ -7,6 +7,10 @@ use super::{Assignment, Example, Failure};
 use crate::working::Report;
 use crate::working::sheet::{Sheet, counted};
 
+/// Data up to this long is written whole, in bands, so that it can be copied.
+const MAX_WHOLE_BITS: usize = 1024;
+const BAND: usize = 64;
+
 pub(super) fn write(
     assignment: &Assignment,
     data_bits: usize,
@@ -26,7 +30,10 @@ pub(super) fn write(
                 .chain(caught_by)
                 .for_each(|code| write_check(code, example, &mut sheet));
         }
-        Err(failure) => write_failure(failure, data_bits, &mut sheet),
+        Err(failure) => {
+            let note = if assignment.data.is_none() { ", the longest tried" } else { "" };
+            write_failure(failure, &(counted(data_bits, "data bit") + note), &mut sheet);
+        }
     }
     sheet.finish()
 }
@@ -34,14 +41,19 @@ pub(super) fn write(
 fn write_error(Example { data, damaged, smallest }: &Example, sheet: &mut Sheet) {
     let flips: Vec<_> = data.differences(damaged).collect();
     let positions: Vec<_> = flips.iter().map(|index| index + 1).collect();
-    sheet.compare(&[("data", data), ("damaged", damaged)], &flips);
+    let band = if data.len() <= MAX_WHOLE_BITS { BAND } else { data.len() };
+    for (data, damaged) in data.chunks(band).zip(damaged.chunks(band)) {
+        let marks: Vec<_> = data.differences(&damaged).collect();
+        sheet.compare(&[("data", &data), ("damaged", &damaged)], &marks);
+        sheet.blank();
+    }
     let list = sheet.list(&positions, ", ", usize::MAX);
     sheet.field(
         "flipped",
         format_args!("{}, counting from the left: {list}", counted(flips.len(), "bit")),
     );
     if *smallest {
-        sheet.field("", "No error with fewer flips does it.");
+        sheet.field("", "At this length, no error with fewer flips does it.");
     }
     sheet.record("data", data.to_string());
     sheet.record("damaged", damaged.to_string());
@@ -79,12 +91,11 @@ fn write_check(codec: &Codec, Example { data, damaged, .. }: &Example, sheet: &m
     });
 }
 
-fn write_failure(failure: &Failure, data_bits: usize, sheet: &mut Sheet) {
-    let length = counted(data_bits, "data bit");
+fn write_failure(failure: &Failure, length: &str, sheet: &mut Sheet) {
     let reason = match failure {
         Failure::Impossible(why) => format!("None exists at {length}: {why}."),
         Failure::RanOut => format!(
-            "The search ran out at {length} without finding one. That does not show that none \
+            "The search ran out at {length}. That does not show that none \
              exists; try other --data or --data-bits."
         ),
     };

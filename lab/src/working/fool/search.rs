@@ -15,8 +15,10 @@ use crate::working::combinations::{binomial, each_sum};
 use crate::working::matrix::{Row, dependencies};
 use crate::working::structure::{flipped, is_linear, lone};
 
-/// Errors are looked for in this many bits at the start of the data.
+/// Errors are looked for in this many bits at the start of the data, or in as many as have
+/// [`MAX_MATRIX_BITS`] of columns.
 const WINDOW: usize = 4096;
+const MAX_MATRIX_BITS: usize = 1 << 26;
 
 /// The sums that the search of one weight may look at.
 const MAX_SUMS: u128 = 10_000_000;
@@ -57,11 +59,11 @@ impl<'a> Search<'a> {
         let choices = match len {
             _ if any_data_will_do => vec![data],
             ..=8 => (0..1 << len).map(|value| Bits::from_uint(value, len)).collect(),
-            // Carries are easiest to cancel where a word of zeros meets a word of ones.
-            _ => vec![data, (0..len).map(|i| i >= len / 2).collect(), Bits::zeros(len)],
+            // Flips in one column cancel only if the bits differ, as they do in one of these two.
+            _ => vec![data.clone(), flipped(&data, len / 2..len), Bits::zeros(len)],
         };
-        let conclusive = (any_data_will_do || len <= 8) && len <= WINDOW;
-        let columns = fooled.columns(len.min(WINDOW));
+        let columns = fooled.columns(len.min(WINDOW).min(MAX_MATRIX_BITS / fooled.word_bits()));
+        let conclusive = (any_data_will_do || len <= 8) && len == columns.len();
         Self { fooled, guard, flips, choices, conclusive, columns, decodes: 0, fallback: None }
     }
 
@@ -89,7 +91,7 @@ impl<'a> Search<'a> {
         let passes = |guard: &Victim, error: &Row| {
             matches!(guard.receive(data, &error.ones().collect::<Vec<_>>()), Decoded::Clean(_))
         };
-        if data.len() > WINDOW {
+        if data.len() > self.columns.len() {
             None
         } else if basis.is_empty() {
             Some(format!("{code} gives different check bits to any two words of data this long"))
@@ -101,7 +103,7 @@ impl<'a> Search<'a> {
             let guard = self.guard.filter(|guard| is_linear(&guard.codec))?;
             basis.iter().all(|error| passes(guard, error)).then(|| {
                 format!(
-                    "the checks of {} follow from those of {code}, so it misses the same errors",
+                    "the checks of {} follow from those of {code}, so it misses whatever that misses",
                     guard.codec
                 )
             })

@@ -75,4 +75,6 @@ fn table(divisor: Polynomial, dividend: &Bits, sheet: &mut Sheet) {
         sheet.line(format_args!("  {number:>margin$} {bit}     {window}"));
         sheet.line(format_args!("  {:margin$}   XOR {subtracted}", ""));
     }
+    let remainder = sheet.short(&Bits::from_uint(divisor.remainder(dividend), degree), room - 1);
+    sheet.line(format_args!("  {:1$}{remainder}", "leaves", margin + 8));
 }

@@ -1,7 +1,7 @@
 //! A [`Line`] joined to the clock, the observer, the capture and the live controls.
 
 use std::sync::Mutex;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use linklab_common::event::{Direction, LineTotals, Role};
@@ -10,8 +10,10 @@ use tokio::sync::watch;
 use super::Shared;
 use crate::{Impairments, Line};
 
-/// Describing frames takes more time and memory than passing them, so it is done in short turns.
-const DESCRIBED_READ: usize = 16 << 10;
+/// What a byte costs varies a thousandfold with the settings and the stream. Reads are sized to
+/// take about this long, so that a flood on one connection does not hold up the others.
+const TURN: Duration = Duration::from_millis(1);
+const MIN_READ: usize = 4 << 10;
 
 /// What the two lanes of a connection share.
 pub struct Connection<'a> {
@@ -36,7 +38,7 @@ impl<'a> Connection<'a> {
             if self.shared.settings.capture.is_some() {
                 line.take_snapshots();
             }
-            Lane { connection: self, line, changes }
+            Lane { connection: self, line, changes, read_limit: MIN_READ }
         })
     }
 
@@ -69,6 +71,7 @@ pub struct Lane<'a> {
     pub connection: &'a Connection<'a>,
     line: Line,
     changes: watch::Receiver<Impairments>,
+    read_limit: usize,
 }
 
 impl Lane<'_> {
@@ -85,15 +88,19 @@ impl Lane<'_> {
         }
         let shared = self.connection.shared;
         let has_news = shared.settings.show_every_frame || self.changes.borrow().does_damage();
-        let described = has_news && shared.observer.wants_frames();
-        self.line.report_passages(described);
-        if described || shared.settings.capture.is_some() { room.min(DESCRIBED_READ) } else { room }
+        self.line.report_passages(has_news && shared.observer.wants_frames());
+        room.min(self.read_limit)
     }
 
     pub fn feed(&mut self, bytes: &[u8]) {
         let now = Instant::now();
         self.connection.active(now);
         self.line.handle_bytes(now - self.connection.start, bytes);
+        self.report();
+        self.read_limit = match now.elapsed() {
+            took if took > TURN => MIN_READ.max(self.read_limit / 2),
+            _ => self.read_limit.max(2 * bytes.len()),
+        };
     }
 
     pub fn end(&mut self) {

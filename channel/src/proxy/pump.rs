@@ -12,7 +12,7 @@ use super::lane::Lane;
 use super::{alarm, with_scratch};
 
 /// After a read this long, the other connections get a turn.
-const LONG_READ: usize = 4 << 10;
+const LONG_READ: usize = 1 << 10;
 /// How long an end that is still sending gets to read what was last delivered to it.
 const LINGER: Duration = Duration::from_secs(1);
 

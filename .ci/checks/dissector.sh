@@ -56,4 +56,8 @@ capture --seed 1 --ber 2e-3 --slip 1e-4 --duplicate 0.1 --reorder 0.1 -- "$work/
 [[ $(show 'linklab.kind == "CLOSE" && linklab.stage == "before"' linklab.sha256) == \
     "$(sha256sum <"$work/numbers" | cut -c 1-64)"* ]]
 expect '_ws.lua.error || _ws.malformed || !linklab.kind' frame.number </dev/null
-echo "the dissector reads both captures"
+
+# Frames of another protocol, as far as the channel knows.
+capture --framing fixed:100 --fault 'flip forward 2 bit 9' -- --text hello
+expect 'linklab.damaged == 1 || _ws.lua.error' _ws.col.Info <<<'forward 2, DAMAGED: bit 9'
+echo "the dissector reads all three captures"

@@ -128,7 +128,7 @@ impl<'a> Plan<'a> {
     ) -> Self {
         let order = line_order(codec, data_bits);
         let patterns = kind.patterns(order.len());
-        // Between two words that are equally near, the Viterbi decoder's choice depends on the data.
+        // Of two words that are equally near, which one Viterbi picks depends on the data.
         let data_matters =
             !is_linear(codec) || codes(codec).any(|code| *code == Code::Convolutional);
         let words = if data_matters { 2_u128.saturating_pow(data_bits as u32) } else { 1 };

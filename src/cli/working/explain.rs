@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::{ArgGroup, Args, Subcommand, ValueEnum};
 use linklab_common::arq::Arq;
-use linklab_common::codes::{Crc, CrcModel, CrcParams, Polynomial, Sense};
+use linklab_common::codes::{Code, Codec, Crc, CrcModel, CrcParams, Polynomial, Sense};
 use linklab_common::units::{parse_probability, parse_rate, parse_time};
 use linklab_lab::working::explain::{self, Cycle, First, Link, Problem, Task};
 use linklab_lab::working::{Input, Report};
@@ -90,7 +90,7 @@ pub enum Topic {
         /// The divisor, as bits or as a polynomial: 1011 or x^3+x+1
         #[arg(long, value_name = "G")]
         generator: Option<String>,
-        /// A standard CRC, such as CRC-32 or CRC-16/KERMIT
+        /// A standard CRC, such as CRC-16/KERMIT, or parameters: width=16,poly=0x1021,init=0xffff
         #[arg(long, value_name = "NAME")]
         model: Option<String>,
     },
@@ -284,7 +284,7 @@ pub fn run(topic: Topic) -> Result<Report> {
 
 fn crc(generator: Option<String>, model: Option<String>) -> Result<Crc> {
     let Some(text) = generator else {
-        return CrcModel::find(&model.unwrap_or_default()).map(Crc::from).map_err(bad_input);
+        return crc_model(&model.unwrap_or_default());
     };
     match (text.parse::<Polynomial>(), CrcModel::find(&text)) {
         (Ok(generator), _) if generator.degree() == 0 => {
@@ -296,6 +296,22 @@ fn crc(generator: Option<String>, model: Option<String>) -> Result<Crc> {
         }
         (_, Err(error)) if text.to_lowercase().contains("ccitt") => Err(bad_input(error)),
         (Err(error), _) => Err(bad_input(error)),
+    }
+}
+
+/// A model's name or its parameters. The short names mean what they do in a spec.
+fn crc_model(text: &str) -> Result<Crc> {
+    let spec =
+        if text.contains('=') && !text.contains(':') { &format!("crc:{text}") } else { text };
+    match &spec.parse::<Codec>() {
+        Ok(codec)
+            if let [stage] = codec.stages()
+                && let Code::Crc(crc) = stage.code() =>
+        {
+            Ok(crc.clone())
+        }
+        Err(error) if text.contains('=') => Err(bad_input(error)),
+        _ => CrcModel::find(text).map(Crc::from).map_err(bad_input),
     }
 }
 

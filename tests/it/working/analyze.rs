@@ -32,7 +32,9 @@ fn the_distance_of_crc32_drops_where_it_should() {
 #[test]
 fn crc32_on_an_ethernet_frame() {
     let undetected = json!({"1": 0, "2": 0, "3": 0, "4": 223_059});
-    let figures = json!({"distance": 4, "undetected": undetected, "uncounted": [5, 6], "burst": 32, "all_odd": false});
+    let figures = json!({
+        "distance": 4, "undetected": undetected, "uncounted": [5, 6], "burst": 32, "all_odd": false,
+    });
     gives("analyze crc32 --data-bits 12112", figures);
 }
 

@@ -23,8 +23,9 @@ fn small_cells_are_exhaustive() {
     ];
     for (code, errors, [trials, detected, corrected, miscorrected, undetected]) in cases {
         let cell = json!({
-            "code": code, "errors": errors, "exhaustive": true, "trials": trials, "detected": detected,
-            "corrected": corrected, "miscorrected": miscorrected, "undetected": undetected,
+            "code": code, "errors": errors, "exhaustive": true, "trials": trials,
+            "detected": detected, "corrected": corrected,
+            "miscorrected": miscorrected, "undetected": undetected,
         });
         gives(&format!("detect --code {code} --errors {errors} --data-bits 4"), cell);
     }

@@ -116,6 +116,8 @@ fn named_crcs() {
         ("--text 123456789", "CRC-16/SPI-FUJITSU", "0xE5CC"),
         ("--text 123456789", "KERMIT", "0x2189"),
         ("--text 123456789", "CRC-32", "0xCBF43926"),
+        ("--text 123456789", "crc64", "0x995DC9BBDF1939FA"),
+        ("--text 123456789", "width=32,poly=0x04C11DB7,init=0x12345678,refin=true", "0xF0748BCE"),
         (&format!("0x{}", "00".repeat(32)), "CRC-32C", "0x8A9136AA"),
         (&format!("0x{}", "ff".repeat(32)), "CRC-32C", "0x62A8AB43"),
         (&format!("0x{counting}"), "CRC-32C", "0x46DD794E"),

@@ -28,6 +28,7 @@ fn counterexamples_are_small_and_hold() {
         ("crc8", "checksum", "", 4),
         ("crc32", "crc32c", "", 10),
         ("crc32", "parity:frame", "--data-bits 200", 7),
+        ("checksum+crc32", "crc32c", "", 32),
         ("hamming", "secded:8,4", "", 3),
         ("crc8+hamming", "crc32", "", 12),
     ];
@@ -55,6 +56,7 @@ fn where_none_can_exist_the_reason_is_given() {
         ("crc16 --flips 3", "every odd number"),
         ("lrc --caught-by lrc", "the same"),
         ("checksum --data-bits 12", "single word"),
+        ("checksum --caught-by checksum:8", "folded"),
         ("crc32 --data-bits 64 --flips 2", "has been tried"),
         ("conv", "as they stand"),
     ];

@@ -36,7 +36,8 @@ fn snapshots() {
         ("noise", "explain noise --rate 9600 --duration 1ms"),
         (
             "arq",
-            "explain arq --rate 50k --delay 250ms --frame-bits 1000 --arq gbn --seq-bits 3 --loss 1%",
+            "explain arq --rate 50k --delay 250ms --frame-bits 1000 --arq gbn \
+             --seq-bits 3 --loss 1%",
         ),
         ("analyze", "analyze crc:x^16+x^12+x^5+1 --data-bits 48"),
         ("analyze_checksum", "analyze checksum:8 --data 0xccaaf0 --max-weight 4"),
@@ -47,9 +48,11 @@ fn snapshots() {
         ),
     ];
     for (name, line) in pages {
-        insta::with_settings!({description => line, omit_expression => true, prepend_module_to_snapshot => false}, {
-            insta::assert_snapshot!(name, page(line));
-        });
+        let mut settings = insta::Settings::clone_current();
+        settings.set_description(line);
+        settings.set_omit_expression(true);
+        settings.set_prepend_module_to_snapshot(false);
+        settings.bind(|| insta::assert_snapshot!(name, page(line)));
     }
 }
 

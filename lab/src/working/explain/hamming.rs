@@ -95,8 +95,8 @@ impl HammingLesson {
         }
         let overall = if self.code.is_extended() { ", and r0 covers the whole word" } else { "" };
         sheet.paragraph(format_args!(
-            "The word has {n} bits, with check bits at the powers of two. Each covers the positions \
-             whose binary numbers contain its own{overall}."
+            "The word has {n} bits, with check bits at the powers of two. Each covers the \
+             positions whose binary numbers contain its own{overall}."
         ));
     }
 

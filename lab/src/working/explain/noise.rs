@@ -27,9 +27,11 @@ pub fn noise(rate: f64, duration: Duration, answer: Option<&str>) -> Result<Repo
         format_args!("rate x duration = {rate} x {} = {bits}", duration.as_secs_f64()),
     );
     let part = if bits.fract() == 0.0 { "" } else { ", the last of them in part" };
+    let plural = if touched == 1 { "" } else { "s" };
     sheet.paragraph(format_args!(
-        "The noise hits {}{part}. Each may or may not flip, so that is the longest burst it can cause.",
-        format!("{} bit{}", grouped(touched), if touched == 1 { "" } else { "s" })
+        "The noise hits {} bit{plural}{part}. Each may or may not flip, so that is the longest \
+         burst it can cause.",
+        grouped(touched)
     ));
     match u64::try_from(touched) {
         Ok(whole) if bits.fract() == 0.0 => sheet.record("bits", whole),

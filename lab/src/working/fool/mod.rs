@@ -102,15 +102,25 @@ fn attempt(assignment: &Assignment, data: Bits, fixed: bool) -> Result<Example, 
             counted(data.len(), "bit")
         )));
     }
-    if let Some(Code::Checksum(code)) = lone(missed_by) {
-        let is_a_zero = data.len() == code.width()
-            && (!fixed || data.count_ones().is_multiple_of(code.width()));
-        if data.len() <= code.width() && !is_a_zero {
-            let reason = "the data is a single word, and only 00...0 and 11...1 have the same sum";
-            return Err(Failure::Impossible(reason.to_owned()));
-        }
+    if let Some(reason) = checksum_obstacle(assignment, &data, fixed) {
+        return Err(Failure::Impossible(reason.to_owned()));
     }
     Search::new(&fooled, guard.as_ref(), *flips, data, fixed).run()
+}
+
+/// Linear algebra says nothing of a checksum, so its impossible cases are known one by one.
+fn checksum_obstacle(assignment: &Assignment, data: &Bits, fixed: bool) -> Option<&'static str> {
+    let width_of = |codec| match lone(codec) {
+        Some(Code::Checksum(code)) => Some(code.width()),
+        _ => None,
+    };
+    let width = width_of(&assignment.missed_by)?;
+    let can_be_zero = data.len() == width && (!fixed || data.count_ones().is_multiple_of(width));
+    if data.len() <= width && !can_be_zero {
+        return Some("the data is a single word, and only 00...0 and 11...1 have the same sum");
+    }
+    let narrower = width_of(assignment.caught_by.as_ref()?)?;
+    width.is_multiple_of(narrower).then_some("the narrower sum is the wider one, folded")
 }
 
 #[cfg(test)]

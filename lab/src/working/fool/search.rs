@@ -56,11 +56,15 @@ impl<'a> Search<'a> {
         let len = data.len();
         let any_data_will_do =
             fixed || [fooled].into_iter().chain(guard).all(|v| is_linear(&v.codec));
+        let single_word =
+            matches!(lone(&fooled.codec), Some(Code::Checksum(c)) if c.width() == len);
         let choices = match len {
             _ if any_data_will_do => vec![data],
-            ..=8 => (0..1 << len).map(|value| Bits::from_uint(value, len)).collect(),
+            ..=8 => (0..1 << len).rev().map(|value| Bits::from_uint(value, len)).collect(),
+            // In a single word, only one zero can be changed for the other.
+            _ if single_word => vec![Bits::zeros(len)],
             // Flips in one column cancel only if the bits differ, as they do in one of these two.
-            _ => vec![data.clone(), flipped(&data, len / 2..len), Bits::zeros(len)],
+            _ => vec![data.clone(), flipped(&data, len / 2..len)],
         };
         let columns = fooled.columns(len.min(WINDOW).min(MAX_MATRIX_BITS / fooled.word_bits()));
         let conclusive = (any_data_will_do || len <= 8) && len == columns.len();
@@ -103,7 +107,7 @@ impl<'a> Search<'a> {
             let guard = self.guard.filter(|guard| is_linear(&guard.codec))?;
             basis.iter().all(|error| passes(guard, error)).then(|| {
                 format!(
-                    "the checks of {} follow from those of {code}, so it misses whatever that misses",
+                    "the checks of {} follow from those of {code}, so it misses as much",
                     guard.codec
                 )
             })

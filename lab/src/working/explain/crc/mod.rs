@@ -4,7 +4,7 @@ mod division;
 mod slips;
 
 use linklab_common::bits::Bits;
-use linklab_common::codes::Crc;
+use linklab_common::codes::{Crc, CrcModel};
 
 use super::answer::Slip;
 use super::{Checked, Encoded, Lesson, Problem, joined, solve, split};
@@ -125,16 +125,16 @@ impl Lesson for Crc {
 
     fn convention(&self) -> String {
         let params = self.params();
-        let Some(model) = self.model() else {
+        if self.model().is_none() && self.is_plain() {
             return "plain division, high bit first, with no initial value, reflection or final \
                     XOR (--model for a standard that has them)"
                 .to_owned();
-        };
+        }
         let reflected = |is| if is { "reflected" } else { "not reflected" };
         format!(
             "{}, with initial value {}, input {}, output {} and final XOR {} (--generator for \
              plain division)",
-            model.name(),
+            self.model().map_or("a custom model", CrcModel::name),
             hex(self, params.init),
             reflected(params.refin),
             reflected(params.refout),

@@ -163,7 +163,12 @@ impl Gathering {
             });
             self.views.len() - 1
         });
-        self.views[index].id = self.views[index].id.or(id);
+        let view = &mut self.views[index];
+        if view.id.is_none() && id.is_some() {
+            view.id = id;
+            // A note from before the first frame, such as who connected, is no part of a message.
+            view.events.retain(|(_, event)| !matches!(event, Event::Note { .. }));
+        }
         Some(index)
     }
 

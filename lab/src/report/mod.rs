@@ -9,6 +9,7 @@
 
 mod bits;
 mod clock;
+mod figures;
 mod gather;
 mod goodput;
 mod journey;

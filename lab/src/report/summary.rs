@@ -1,22 +1,16 @@
-//! The top of the page: how a message ended, each role's figures, and what the traces leave open.
+//! The top of the page: what a message was, how it ended, and what the traces leave open.
 
 use std::time::Duration;
 
-use linklab_common::event::{
-    ChannelSummary, Direction, Event, Fate, Handling, LineTotals, Outcome, ReceiverSummary, Role,
-    SenderSummary,
-};
+use linklab_common::event::{Event, Outcome, Role};
 use linklab_common::units::{show_rate, show_size, show_time};
-use linklab_common::wire::Kind;
 use maud::{Markup, html};
 
 use super::gather::{Message, ROLES};
 use super::plain;
 use super::story::Story;
 
-type Figures = Vec<(&'static str, String)>;
-
-const UNKNOWN: &str = "unknown";
+pub const UNKNOWN: &str = "unknown";
 
 pub fn title(message: &Message) -> String {
     match message.opened() {
@@ -51,31 +45,14 @@ pub fn heading(story: &Story) -> Markup {
                 " " button data-find="undetected" { "Show" }
             }
         }
-        @for ending in endings(message).filter(|ending| !ending.remarks.is_empty()) {
+        @for ending in reasons(message) {
             p.reason { strong { (name(ending.role)) ": " } (plain(&ending.remarks)) }
         }
         @for caveat in caveats(story) { p.caveat { (caveat) } }
     }
 }
 
-pub fn figures(story: &Story) -> Markup {
-    let message = story.message;
-    html! {
-        @for role in ROLES {
-            section.figures data-role=(name(role)) {
-                h2 { (name(role))
-                    @if message.has(role) && message.done(role).is_none() { " (so far)" } }
-                @if message.has(role) {
-                    dl { @for (label, value) in of_role(story, role) { dt { (label) } dd { (value) } } }
-                } @else {
-                    p.absent { "no trace" }
-                }
-            }
-        }
-    }
-}
-
-fn name(role: Role) -> &'static str {
+pub fn name(role: Role) -> &'static str {
     ["sender", "channel", "receiver"][role as usize]
 }
 
@@ -100,6 +77,13 @@ fn endings(message: &Message) -> impl Iterator<Item = Ending> {
     })
 }
 
+/// The endings with something to say. The sender's often includes the receiver's.
+fn reasons(message: &Message) -> Vec<Ending> {
+    let mut reasons: Vec<_> = endings(message).filter(|end| !end.remarks.is_empty()).collect();
+    reasons.dedup_by(|later, earlier| earlier.remarks.contains(&later.remarks));
+    reasons
+}
+
 fn settings(message: &Message) -> Vec<String> {
     let mut parts = Vec::new();
     if let Some(opened) = message.opened() {
@@ -119,7 +103,7 @@ fn settings(message: &Message) -> Vec<String> {
     parts
 }
 
-fn show_seconds(seconds: f64) -> String {
+pub fn show_seconds(seconds: f64) -> String {
     Duration::try_from_secs_f64(seconds).map_or(UNKNOWN.into(), show_time)
 }
 
@@ -179,107 +163,4 @@ fn blind_spot(message: &Message) -> Option<&'static str> {
             "With only the channel's trace, what the two ends made of each frame is unknown."
         }
     })
-}
-
-/// A role's own totals, or else a count of the events that there are.
-fn of_role(story: &Story, role: Role) -> Figures {
-    let events = story.message.events(role).iter().map(|(_, event)| event);
-    match (role, story.message.done(role)) {
-        (Role::Sender, Some(Event::SenderDone(done))) => sender(done),
-        (Role::Sender, _) => sender(&count_sent(events)),
-        (Role::Channel, Some(Event::ChannelDone(done))) => channel(done, true),
-        (Role::Channel, _) => channel(&count_carried(events), false),
-        (Role::Receiver, Some(Event::ReceiverDone(done))) => receiver(done, story.undetected),
-        (Role::Receiver, _) => receiver(&count_received(events), story.undetected),
-    }
-}
-
-fn sender(totals: &SenderSummary) -> Figures {
-    vec![
-        ("data frames", totals.frames.to_string()),
-        ("sent again", totals.transmissions.saturating_sub(totals.frames).to_string()),
-        ("NAKs", totals.naks.to_string()),
-        ("timeouts", totals.timeouts.to_string()),
-        ("on the wire", show_size(totals.wire_bytes)),
-        ("round trip", totals.rtt_ms.map_or(UNKNOWN.into(), |ms| show_seconds(ms / 1e3))),
-    ]
-}
-
-fn channel(totals: &ChannelSummary, has_seed: bool) -> Figures {
-    let both = |count: fn(&LineTotals) -> u64| {
-        format!("{} → ← {}", count(&totals.forward), count(&totals.reverse))
-    };
-    vec![
-        ("bits flipped", both(|way| way.flips)),
-        ("frames dropped", both(|way| way.dropped)),
-        ("duplicated", both(|way| way.duplicated)),
-        ("held back", both(|way| way.reordered)),
-        ("bytes slipped", both(|way| way.lost_bytes.saturating_add(way.stray_bytes))),
-        ("seed", if has_seed { totals.seed.to_string() } else { UNKNOWN.into() }),
-    ]
-}
-
-fn receiver(totals: &ReceiverSummary, undetected: Option<usize>) -> Figures {
-    vec![
-        ("clean", totals.clean.to_string()),
-        ("corrected", totals.corrected.to_string()),
-        ("rejected", totals.rejected.to_string()),
-        ("duplicates", totals.duplicates.to_string()),
-        ("out of order", totals.discarded.to_string()),
-        ("accepted with damage", undetected.map_or(UNKNOWN.into(), |count| count.to_string())),
-    ]
-}
-
-fn count_sent<'a>(events: impl Iterator<Item = &'a Event>) -> SenderSummary {
-    let mut totals = SenderSummary::default();
-    for event in events {
-        match event {
-            Event::Sent(sent) => {
-                let is_data = sent.frame.kind == Kind::Data;
-                totals.frames += u64::from(is_data && sent.cause.is_none());
-                totals.transmissions += u64::from(is_data);
-                totals.wire_bytes = totals.wire_bytes.saturating_add(sent.wire_bytes as u64);
-            }
-            Event::Received(got) if got.frame.kind == Kind::Nak => totals.naks += 1,
-            Event::Timeout { .. } => totals.timeouts += 1,
-            _ => {}
-        }
-    }
-    totals
-}
-
-fn count_carried<'a>(events: impl Iterator<Item = &'a Event>) -> ChannelSummary {
-    let mut totals = ChannelSummary::default();
-    for event in events {
-        let Event::Carried(passage) = event else { continue };
-        let way = match passage.direction {
-            Direction::Forward => &mut totals.forward,
-            Direction::Reverse => &mut totals.reverse,
-        };
-        way.flips += passage.flips.len() as u64 + u64::from(passage.header_flips);
-        way.lost_bytes += u64::from(passage.lost_bytes);
-        way.stray_bytes += u64::from(passage.stray_bytes);
-        match passage.handling {
-            Handling::Dropped => way.dropped += 1,
-            Handling::Duplicated => way.duplicated += 1,
-            Handling::Reordered | Handling::Delayed => way.reordered += 1,
-            _ => {}
-        }
-    }
-    totals
-}
-
-fn count_received<'a>(events: impl Iterator<Item = &'a Event>) -> ReceiverSummary {
-    let mut totals = ReceiverSummary::default();
-    for event in events {
-        let Event::Received(got) = event else { continue };
-        *match got.fate {
-            Fate::Clean => &mut totals.clean,
-            Fate::Corrected => &mut totals.corrected,
-            Fate::Rejected => &mut totals.rejected,
-            Fate::Duplicate => &mut totals.duplicates,
-            _ => &mut totals.discarded,
-        } += u64::from(got.frame.kind == Kind::Data);
-    }
-    totals
 }

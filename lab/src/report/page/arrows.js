@@ -33,7 +33,8 @@ function rider(frame, a, b) {
   const degrees = angle(...(a[0] < b[0] ? [a, b] : [b, a]));
   if (Math.abs(degrees) > 28) return null;
   const [x, y] = between(a, b, frame.original ? 0.8 : 0.16);
-  return caption(nameOf(frame), [0, -4], { transform: `translate(${x} ${y}) rotate(${degrees})` });
+  const transform = `translate(${x} ${y}) rotate(${degrees})`;
+  return inColourOf(frame, caption(nameOf(frame), [0, -4], { transform }));
 }
 
 function ending(frame, a, tip) {
@@ -46,32 +47,35 @@ function ending(frame, a, tip) {
   return shape("head", tip, angle(a, tip));
 }
 
-// `a` and `b` are the points on the two ends' lines.
-function arrow(frame, a, b, { height, whole, named }) {
-  const reach = frame.arrives ? 1 : hasStatus(frame, "passed") ? 0.92 : 0.55;
-  let parts;
-  if (whole || b[1] - a[1] <= LONGEST_FALL) {
-    const tip = between(a, b, reach);
-    const handling = isHeldBack(frame) && frame.facts.carried.handling;
-    const [x, y] = between(a, b, 0.62);
-    parts = [
-      segment(a, tip, height),
-      named && rider(frame, a, b),
-      handling && caption(handling, [x, y + 4], { class: "caption warning" }),
-      isHit(frame) && shape("bolt", between(a, b, frame.arrives ? 0.45 : 0.36)),
-      ending(frame, a, tip),
-    ];
-  } else {
-    const across = (b[0] - a[0]) * STUB.share;
-    const [out, back] = [[a[0] + across, a[1] + STUB.fall], [b[0] - across, b[1] - STUB.fall]];
-    parts = [
-      segment(a, out, height),
-      frame.arrives ? [segment(back, b, height), ending(frame, back, b)] : ending(frame, a, out),
-      isHit(frame) && shape("bolt", frame.arrives ? between(back, b, 0.3) : between(a, out, 0.6)),
-    ];
-  }
-  return svg("g", { class: `arrow ${lineStyle(frame)} ${isWrong(frame) ? "wrong" : ""}` }, parts);
+function wholeArrow(frame, a, b, height) {
+  const tip = between(a, b, frame.arrives ? 1 : hasStatus(frame, "passed") ? 0.92 : 0.55);
+  const [x, y] = between(a, b, 0.62);
+  return [
+    segment(a, tip, height),
+    isHeldBack(frame) && caption(frame.facts.carried.handling, [x, y + 4], { class: "caption warning" }),
+    isHit(frame) && shape("bolt", between(a, b, frame.arrives ? 0.45 : 0.36)),
+    ending(frame, a, tip),
+  ];
 }
+
+function stubs(frame, a, b, height) {
+  const across = (b[0] - a[0]) * STUB.share;
+  const [out, back] = [[a[0] + across, a[1] + STUB.fall], [b[0] - across, b[1] - STUB.fall]];
+  const onward = (end, cut) => svg("path", { class: "onward", d: `M${cut}L${between(end, cut, 1.3)}` });
+  return [
+    segment(a, out, height),
+    !isLost(frame) && onward(a, out),
+    frame.arrives ? [onward(b, back), segment(back, b, height), ending(frame, back, b)] : ending(frame, a, out),
+    isHit(frame) && shape("bolt", frame.arrives ? between(back, b, 0.3) : between(a, out, 0.6)),
+  ];
+}
+
+const inColourOf = (frame, parts) =>
+  svg("g", { class: `arrow ${lineStyle(frame)} ${isWrong(frame) ? "wrong" : ""}` }, parts);
+
+// `a` and `b` are the points on the two ends' lines.
+const arrow = (frame, a, b, { height, whole }) =>
+  inColourOf(frame, (whole ? wholeArrow : stubs)(frame, a, b, height));
 
 function legend() {
   const sample = (facts, text) => {

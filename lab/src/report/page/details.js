@@ -7,7 +7,7 @@ function aboutSending(model, frame) {
   const { sent, coding, wire_bytes: wireBytes } = frame.facts;
   const [code, data, coded] = coding ?? [];
   return sentences(
-    sent && `${CAUSES[sent.cause]?.[1] ?? "Sent"}, at ${showMoment(model, frame.leaves.t)}`,
+    sent && `At ${showMoment(model, frame.leaves.t)}, ${CAUSES[sent.cause]?.[1] ?? "sent"}`,
     coding && `${counted(data, "data bit")} + ${counted(coded - data, "check bit")} of ${code}`,
     wireBytes && `${counted(wireBytes, "byte")} on the wire`,
   );
@@ -31,8 +31,8 @@ function aboutChannel({ facts, number }) {
     carried.lost_bytes && `Lost ${counted(carried.lost_bytes, "byte")}`,
     carried.stray_bytes && `Put in ${counted(carried.stray_bytes, "stray byte")}`,
   );
-  const ruleName = ["data", "ack", "nak"].includes(kind) && `A --fault rule would call it “${kind} ${number}”`;
-  return `${deeds || "Passed it on untouched."} ${sentences(carried.rules ? `By “${carried.rules}”` : ruleName)}`;
+  const ruleName = ["data", "ack", "nak"].includes(kind) && `In fault rules it is “${kind}\u00a0${number}”`;
+  return `${deeds || "Passed it on untouched."} ${sentences(carried.rules ? `Set off by “${carried.rules}”` : ruleName)}`;
 }
 
 function verdict(frame) {

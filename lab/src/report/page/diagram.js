@@ -13,22 +13,34 @@ function drawSlice(model, view) {
   const slice = { ...view, model, xs: [edge, view.width - edge], clock: clockOf(model) };
   const { width, height, xs } = slice;
   const { drawn, thinned } = pick(slice);
+  const named = drawn.filter((item) => item.facts && (!view.toScale || item === view.chosen));
+  const riders = named.map((frame) => choosable(slice, frame, rider(frame, ...ends(slice, frame))));
+  const note =
+    thinned ? "some arrows left out: zoom in" :
+    view.toScale ? "time to scale" :
+    drawn.some((item) => item.facts && isLong(slice, item)) ? "in order; long arrows cut short" :
+    "in order, not to scale";
   const lines = xs.map((x) => svg("path", { class: "lifeline", d: `M${x} 0V${height}` }));
+  const bodies = drawn.map((item) => body(slice, item));
   return svg(
     "svg",
     { viewBox: `0 0 ${width} ${height + HEADER}`, class: "sequence" },
-    svg("svg", { y: HEADER, width, height }, lines, drawn.map((item) => body(slice, item)), labels(slice)),
-    header(slice, thinned),
+    svg("svg", { y: HEADER, width, height }, lines, bodies, riders, labels(slice)),
+    header(slice, note),
   );
 }
 
-function pick({ model, top, height, chosen, toScale }) {
+const isLong = ({ toScale }, { from, to }) => !toScale && to - from > LONGEST_FALL;
+const ends = ({ xs, top }, { side, from, to }) => [[xs[side], from - top], [xs[1 - side], to - top]];
+
+function pick(slice) {
+  const { model, top, height, chosen } = slice;
   const shows = (from, to = from) => to >= top - 2 * ROW && from <= top + height + 2 * ROW;
   const groups = [[], []];
   for (const item of model.items) {
     if (item === chosen || !shows(item.from, item.to)) continue;
-    const stubs = !toScale && item.to - item.from > LONGEST_FALL;
-    if (!stubs || shows(item.from) || shows(item.to)) groups[isProblem(item) ? 1 : 0].push(item);
+    if (isLong(slice, item) && !shows(item.from) && !shows(item.to)) continue;
+    groups[isProblem(item) ? 1 : 0].push(item);
   }
   const thin = (group) => group.filter((_, index) => index % Math.ceil(group.length / MOST_ARROWS) === 0);
   const drawn = groups.flatMap(thin);
@@ -40,11 +52,9 @@ const choosable = ({ chosen }, item, ...children) =>
   svg("g", { class: item === chosen ? "item chosen" : "item", "data-place": item.place }, children);
 
 function body(slice, item) {
-  const { top, height, xs, toScale, chosen } = slice;
   if (item.mark) return item.timed && choosable(slice, item, timer(slice, item));
-  const [a, b] = [[xs[item.side], item.from - top], [xs[1 - item.side], item.to - top]];
-  const options = { height, whole: toScale || item === chosen, named: !toScale || item === chosen };
-  return choosable(slice, item, arrow(item, a, b, options));
+  const whole = item === slice.chosen || !isLong(slice, item);
+  return choosable(slice, item, arrow(item, ...ends(slice, item), { height: slice.height, whole }));
 }
 
 // A bracket from the sending of a frame to its timeout.
@@ -110,9 +120,8 @@ function time({ model, top, width, clock }, { t, y, side, item }) {
   return svg("text", { class: "time", x, y: y - top + 4 }, (exact ? "" : "≈") + clock.show(t));
 }
 
-function header({ model, width, xs, clock, toScale }, thinned) {
+function header({ model, width, xs, clock }, note) {
   const names = model.foreign ? ["client", "server"] : ENDS;
-  const note = thinned ? "some arrows left out: zoom in" : toScale ? "time to scale" : "in order, not to scale";
   return svg(
     "g",
     { class: "header" },

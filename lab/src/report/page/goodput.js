@@ -1,6 +1,6 @@
 // The chart of goodput over time, which also serves as a map of the diagram.
 
-const CHART = { width: 520, height: 128, left: 72, right: 508, top: 8, bottom: 96 };
+const CHART = { width: 520, height: 128, left: 72, right: 508, top: 12, bottom: 96 };
 
 // The first of 1, 2, 5, 10, 20 and so on that is at least `value`.
 function roundUp(value) {
@@ -60,15 +60,15 @@ function drawGoodput(model, goTo) {
     chartAxes(model, peak, y),
     svg("path", { class: "rates", d: `M${left} ${bottom}${stairs.join("")}V${bottom}` }),
     svg("path", { class: "mean", d: `M${left} ${y(mean)}H${right}` }),
-    svg("rect", { class: "here", y: top, height: bottom - top, width: 0 }),
+    svg("rect", { class: "here", y: 1, height: 5, width: 0 }),
     problemMarks(model),
   );
   const note = html("small", {}, ` ${what}; dashed: mean ${showRate(mean)}; below: problems`);
   return [html("h2", {}, "goodput", note), chart];
 }
 
-// Shades the times that the diagram shows.
-function shadeChart(section, model, [from, to]) {
+// A bar above the chart spans the times that the diagram shows.
+function markChart(section, model, [from, to]) {
   const [x, end] = [from, to].map((t) => chartX(model, t));
   const here = section.querySelector(".here");
   if (here) fill(here, { x, width: Math.max(2, end - x) }, []);

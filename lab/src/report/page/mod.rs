@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::story::{Story, to_json};
-use super::summary;
+use super::{figures, summary};
 
 const STYLE: &str = concat!(include_str!("page.css"), include_str!("drawing.css"));
 /// The files share one scope, since a page that is a single file has nothing to import from.
@@ -72,7 +72,7 @@ fn content(stories: &[Story]) -> Markup {
         @for (index, story) in stories.iter().enumerate() {
             article hidden[index > 0] {
                 (summary::heading(story))
-                div.overview { (summary::figures(story)) section.goodput {} }
+                div.overview { (figures::tables(story)) section.goodput {} }
                 script type="application/json" { (embed(story)) }
             }
         }

@@ -79,7 +79,7 @@ class Viewer {
   draw() {
     const { model, top } = this;
     byId("window").replaceChildren(this.slice(top, this.height(), this.box.clientWidth / this.shrink()));
-    if (model.steps.length) shadeChart(this.chart, model, [top, top + this.height()].map((y) => stepNear(model, y).t));
+    if (model.steps.length) markChart(this.chart, model, [top, top + this.height()].map((y) => stepNear(model, y).t));
   }
 
   isInSight(item) {

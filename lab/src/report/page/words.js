@@ -48,11 +48,11 @@ function fateOf(frame) {
 }
 
 const CAUSES = {
-  nak: ["again, after NAK", "Sent again after a NAK"],
-  timeout: ["again, after timeout", "Sent again after a timeout"],
-  go_back: ["again, going back", "Sent again, going back to an earlier frame"],
-  damage: ["sent", "Sent to ask for the rejected frame"],
-  gap: ["sent for the gap", "Sent because a later frame came, so this one is missing"],
+  nak: ["again, after NAK", "sent again after a NAK"],
+  timeout: ["again, after timeout", "sent again after a timeout"],
+  go_back: ["again, going back", "sent again, going back to an earlier frame"],
+  damage: ["sent", "sent to ask for the rejected frame"],
+  gap: ["sent for the gap", "sent because a later frame came, so this one is missing"],
 };
 
 // The label beside a step: the frame's name, the rest, and a style.

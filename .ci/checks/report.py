@@ -42,7 +42,9 @@ class Browser:
         pipe = subprocess.PIPE
         self.log = profile.with_suffix(".log")
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log, bufsize=0)
+            self.process = subprocess.Popen(
+                command, stdin=pipe, stdout=pipe, stderr=log, bufsize=0
+            )
         self.unread = b""
         self.events: list[Any] = []
         self.session: dict[str, str] = {}
@@ -75,10 +77,17 @@ class Browser:
         return message["result"]
 
     def seen(self, method: str) -> list[Any]:
-        return [event["params"] for event in self.events if event.get("method") == method]
+        return [
+            event["params"] for event in self.events if event.get("method") == method
+        ]
 
     def resize(self, width: int, height: int) -> None:
-        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        size = {
+            "width": width,
+            "height": height,
+            "deviceScaleFactor": 1,
+            "mobile": False,
+        }
         self.call("Emulation.setDeviceMetricsOverride", **size)
 
     def open(self, page: Path) -> None:
@@ -104,7 +113,14 @@ class Browser:
             [box.x + box.width / 2, box.y + box.height / 2]
         }}""")
         for kind in ["mousePressed", "mouseReleased"]:
-            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+            self.call(
+                "Input.dispatchMouseEvent",
+                type=kind,
+                x=x,
+                y=y,
+                button="left",
+                clickCount=1,
+            )
 
     def press(self, key: str) -> None:
         for kind in ["keyDown", "keyUp"]:
@@ -117,7 +133,9 @@ class Browser:
 
 
 def linklab(*args: str | Path, exit_code: int = 0) -> None:
-    run = subprocess.run([LINKLAB, *args], capture_output=True, timeout=PATIENCE, check=False)
+    run = subprocess.run(
+        [LINKLAB, *args], capture_output=True, timeout=PATIENCE, check=False
+    )
     assert run.returncode == exit_code, run
 
 
@@ -150,7 +168,9 @@ def clicking_a_frame_shows_its_flip_and_repair(browser: Browser, page: Path) -> 
 
 
 def the_keyboard_reaches_every_frame_and_problem(browser: Browser, page: Path) -> None:
-    browser.open(demo(page, f"--text={'x' * 60} --frame-size=1", "--fault=flip data 30,50 bit 2"))
+    browser.open(
+        demo(page, f"--text={'x' * 60} --frame-size=1", "--fault=flip data 30,50 bit 2")
+    )
     for key, heading in [
         ("Home", "OPEN received"),
         ("ArrowDown", "ACCEPT received"),
@@ -192,7 +212,11 @@ def one_role_and_a_cut_trace_still_open(browser: Browser, page: Path) -> None:
     trace = page.with_suffix(".jsonl")
     demo(page, "--text=abc --frame-size=1", "--trace", trace)
     heading, *lines = trace.read_text().splitlines(keepends=True)
-    for role, fate in [("sender", "arrived"), ("channel", "arrived"), ("receiver", "clean")]:
+    for role, fate in [
+        ("sender", "arrived"),
+        ("channel", "arrived"),
+        ("receiver", "clean"),
+    ]:
         kept = [line for line in lines if json.loads(line)["role"] == role]
         trace.write_text("".join([heading, *kept])[:-20])
         linklab("report", trace, "--out", page)
@@ -215,7 +239,9 @@ def a_long_diagram_prints_on_several_pages(browser: Browser, page: Path) -> None
 
 def check_quiet(browser: Browser, page: Path) -> None:
     """The page asked for nothing but itself, and neither its scripts nor the browser complained."""
-    requests = [sent["request"]["url"] for sent in browser.seen("Network.requestWillBeSent")]
+    requests = [
+        sent["request"]["url"] for sent in browser.seen("Network.requestWillBeSent")
+    ]
     expect(requests, [page.as_uri()])
     expect(browser.seen("Runtime.exceptionThrown") + browser.seen("Log.entryAdded"), [])
 

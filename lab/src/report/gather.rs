@@ -110,9 +110,7 @@ impl Gathering {
         (self.latest[role], self.lines) = (Some(index), self.lines + 1);
         match &event {
             Event::Opened(opened) => self.views[index].opened = Some(opened.clone()),
-            Event::SenderDone(_) | Event::ReceiverDone(_) => {
-                self.views[index].done = Some(event.clone());
-            }
+            event if is_ending(event) => self.views[index].done = Some(event.clone()),
             // The channel sums up a whole connection.
             Event::ChannelDone(_) => {
                 for index in self.connections.remove(&source).unwrap_or_default() {
@@ -144,7 +142,7 @@ impl Gathering {
             _ => {}
         }
         let (id, known) = (id_of(event), self.connections.entry(source).or_default());
-        let ends = matches!(event, Event::SenderDone(_) | Event::ReceiverDone(_));
+        let ends = is_ending(event);
         let fits = |view: &View| match id {
             Some(_) => view.id == id || (view.id.is_none() && view.done.is_none()),
             None => true,
@@ -207,6 +205,11 @@ impl Gathering {
         }
         messages
     }
+}
+
+/// Whether an end is done with a message.
+pub fn is_ending(event: &Event) -> bool {
+    matches!(event, Event::SenderDone(_) | Event::ReceiverDone(_))
 }
 
 fn id_of(event: &Event) -> Option<Id> {

@@ -4,7 +4,7 @@ use linklab_common::event::{Event, Role};
 use serde::Serialize;
 
 use super::clock::Shifts;
-use super::gather::Message;
+use super::gather::{Message, is_ending};
 
 /// With fewer deliveries than this in an interval, the chart would show only their rhythm.
 const DELIVERIES_PER_INTERVAL: usize = 8;
@@ -14,12 +14,14 @@ const INTERVALS: (usize, usize) = (8, 100);
 pub struct Goodput {
     /// Who counted: the receiver what it delivered, or else the sender what was acknowledged.
     role: Role,
-    /// Bits a second, in equal intervals from the first step to the last.
+    /// From the first step until both ends are done, which a late frame may come long after.
+    span_us: i64,
+    /// Bits a second, in equal intervals.
     rates: Vec<f64>,
 }
 
 impl Goodput {
-    pub fn new(message: &Message, shifts: Shifts, (start, end): (i64, i64)) -> Option<Self> {
+    pub fn new(message: &Message, shifts: Shifts, (start, last): (i64, i64)) -> Option<Self> {
         let role = [Role::Receiver, Role::Sender].into_iter().find(|role| message.has(*role))?;
         let (mut gains, mut done) = (Vec::new(), 0);
         for (at, event) in message.events(role) {
@@ -30,7 +32,12 @@ impl Goodput {
                 done = got.done;
             }
         }
-        (end > start && done > 0).then(|| Self { role, rates: rates(&gains, end - start) })
+        let finished = |end: Role| match message.events(end).iter().rfind(|(_, e)| is_ending(e)) {
+            Some((at, _)) => Some(at.us + shifts[end as usize]),
+            None => message.has(end).then_some(last),
+        };
+        let span_us = finished(Role::Sender).max(finished(Role::Receiver))? - start;
+        (span_us > 0 && done > 0).then(|| Self { role, span_us, rates: rates(&gains, span_us) })
     }
 }
 

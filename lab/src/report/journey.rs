@@ -65,7 +65,7 @@ impl<'a> Journey<'a> {
     }
 }
 
-/// The journeys of a message. Those that an end sent are in the order of sending.
+/// The journeys of a message. Those of one direction are in the order of sending.
 pub fn join(message: &Message) -> Vec<Journey<'_>> {
     let mut joiner = Joiner::default();
     // Clocks may disagree, so events are matched by their tags alone, one stage after another.

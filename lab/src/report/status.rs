@@ -46,22 +46,24 @@ pub fn judge(message: &Message, journeys: &[Journey]) -> Vec<Finding> {
     let replies = journeys.iter().filter(|journey| journey.direction == Direction::Reverse);
     let answered: HashSet<_> = replies.filter_map(|reply| reply.serial).collect();
     let newest = [Direction::Forward, Direction::Reverse].map(|direction| {
-        let arrived = journeys.iter().filter(|j| j.direction == direction && j.received.is_some());
-        arrived.filter_map(|journey| journey.serial).max()
+        let is_first_arrival = |j: &Journey| j.received.is_some() && j.copy_of.is_none();
+        journeys.iter().rposition(|j| j.direction == direction && is_first_arrival(j))
     });
-    let find = |journey: &Journey| {
+    let find = |(index, journey): (usize, &Journey)| {
         let is_answered = journey.direction == Direction::Forward
             && journey.serial.is_some_and(|serial| answered.contains(&serial));
         let status = match journey.received {
             Some(got) => on_arrival(journey, got.fate),
             None if journey.handling() == Some(Handling::Dropped) => Status::Dropped,
             None if is_answered => Status::Answered,
-            None => without_arrival(message, journey, newest[journey.direction as usize]),
+            None => {
+                without_arrival(message, journey, Some(index) < newest[journey.direction as usize])
+            }
         };
         let unverified = is_accepted(journey) && is_damaged(journey).is_none();
         Finding { status, unverified, repeats: None }
     };
-    let mut findings: Vec<_> = journeys.iter().map(find).collect();
+    let mut findings: Vec<_> = journeys.iter().enumerate().map(find).collect();
     follow_repeats(message, journeys, &mut findings);
     findings
 }
@@ -77,13 +79,13 @@ fn on_arrival(journey: &Journey, fate: Fate) -> Status {
     }
 }
 
-/// `newest` is the highest serial that did arrive in this direction.
-fn without_arrival(message: &Message, journey: &Journey, newest: Option<i64>) -> Status {
+/// `later_came` is whether a frame that was sent after this one did arrive.
+fn without_arrival(message: &Message, journey: &Journey, later_came: bool) -> Status {
     let Some(view) = message.view(journey.destination()).filter(|_| journey.tag.is_some()) else {
         return if journey.carried.is_some() { Status::Passed } else { Status::Unknown };
     };
     let held_back = matches!(journey.handling(), Some(Handling::Delayed | Handling::Reordered));
-    let overtaken = journey.serial < newest && !held_back;
+    let overtaken = later_came && !held_back;
     let wrecked = journey.slipped() || journey.carried.is_some_and(|hit| hit.header_flips > 0);
     let listened_to_the_end = view.done.is_some() && !view.overflowed;
     if overtaken || (wrecked && listened_to_the_end) { Status::Missing } else { Status::Unknown }

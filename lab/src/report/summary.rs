@@ -156,8 +156,8 @@ fn blind_spot(message: &Message) -> Option<&'static str> {
              answered is drawn as arriving halfway through its round trip, which is a guess."
         }
         [false, false, true] => {
-            "With only the receiver's trace, what was sent and when is unknown, and so are losses \
-             and damage that the code missed."
+            "With only the receiver's trace, losses and damage that the code missed are unknown. \
+             So is when each frame was sent: it is drawn as leaving just before it arrived."
         }
         [false, true, false] => {
             "With only the channel's trace, what the two ends made of each frame is unknown."

@@ -5,18 +5,26 @@ const SHAPES = {
   cross: "M-6 -6L6 6M-6 6L6 -6",
   bolt: "M3 -11L-6 2L-1 2L-3 11L6 -3L1 -3Z",
 };
-// Arrows that fall further would hatch the whole diagram, so only their two ends are drawn.
-const LONGEST_FALL = 900;
+// How far across and down each end goes of an arrow that is too long to draw.
 const STUB = { share: 0.3, fall: 26 };
 
 const shape = (name, [x, y], degrees = 0) =>
-  svg("path", { class: name, d: SHAPES[name], transform: `translate(${x} ${y}) rotate(${degrees})` });
+  svg("path", {
+    class: name,
+    d: SHAPES[name],
+    transform: `translate(${x} ${y}) rotate(${degrees})`,
+  });
 
 const between = (a, b, share) => a.map((value, axis) => value + (b[axis] - value) * share);
 const angle = (a, b) => (Math.atan2(b[1] - a[1], b[0] - a[0]) * 180) / Math.PI;
 const lineStyle = ({ facts }) =>
-  facts.kind === "nak" ? "nak" : facts.direction === "reverse" ? "reply" :
-  facts.kind === "data" || !facts.kind ? "data" : "control";
+  facts.kind === "nak"
+    ? "nak"
+    : facts.direction === "reverse"
+      ? "reply"
+      : facts.kind === "data" || !facts.kind
+        ? "data"
+        : "control";
 
 // Browsers are slow to dash a line of a million pixels, so it is cut to the part that shows.
 function segment(a, b, height) {
@@ -41,9 +49,13 @@ function ending(frame, a, tip) {
   if (isLost(frame)) {
     const towards = Math.sign(tip[0] - a[0]);
     const place = { class: "caption bad", style: `text-anchor:${towards > 0 ? "start" : "end"}` };
-    return [shape("cross", tip), caption(fateOf(frame)[0], [tip[0] + 11 * towards, tip[1] + 4], place)];
+    return [
+      shape("cross", tip),
+      caption(fateOf(frame)[0], [tip[0] + 11 * towards, tip[1] + 4], place),
+    ];
   }
-  if (hasStatus(frame, "unknown")) return caption("?", [tip[0], tip[1] + 5], { class: "caption query" });
+  if (hasStatus(frame, "unknown"))
+    return caption("?", [tip[0], tip[1] + 5], { class: "caption query" });
   return shape("head", tip, angle(a, tip));
 }
 
@@ -52,7 +64,8 @@ function wholeArrow(frame, a, b, height) {
   const [x, y] = between(a, b, 0.62);
   return [
     segment(a, tip, height),
-    isHeldBack(frame) && caption(frame.facts.carried.handling, [x, y + 4], { class: "caption warning" }),
+    isHeldBack(frame) &&
+      caption(frame.facts.carried.handling, [x, y + 4], { class: "caption warning" }),
     isHit(frame) && shape("bolt", between(a, b, frame.arrives ? 0.45 : 0.36)),
     ending(frame, a, tip),
   ];
@@ -60,12 +73,18 @@ function wholeArrow(frame, a, b, height) {
 
 function stubs(frame, a, b, height) {
   const across = (b[0] - a[0]) * STUB.share;
-  const [out, back] = [[a[0] + across, a[1] + STUB.fall], [b[0] - across, b[1] - STUB.fall]];
-  const onward = (end, cut) => svg("path", { class: "onward", d: `M${cut}L${between(end, cut, 1.3)}` });
+  const [out, back] = [
+    [a[0] + across, a[1] + STUB.fall],
+    [b[0] - across, b[1] - STUB.fall],
+  ];
+  const onward = (end, cut) =>
+    svg("path", { class: "onward", d: `M${cut}L${between(end, cut, 1.3)}` });
   return [
     segment(a, out, height),
     !isLost(frame) && onward(a, out),
-    frame.arrives ? [onward(b, back), segment(back, b, height), ending(frame, back, b)] : ending(frame, a, out),
+    frame.arrives
+      ? [onward(b, back), segment(back, b, height), ending(frame, back, b)]
+      : ending(frame, a, out),
     isHit(frame) && shape("bolt", frame.arrives ? between(back, b, 0.3) : between(a, out, 0.6)),
   ];
 }
@@ -83,7 +102,12 @@ function legend() {
     frame.arrives = !isLost(frame) && !hasStatus(frame, "unknown");
     const drawn = arrow(frame, [2, 12], [42, 12], { height: 24, whole: true });
     drawn.querySelector(".caption.bad")?.remove();
-    return html("span", {}, svg("svg", { width: frame.arrives ? 44 : 34, height: 24 }, drawn), text);
+    return html(
+      "span",
+      {},
+      svg("svg", { width: frame.arrives ? 44 : 34, height: 24 }, drawn),
+      text,
+    );
   };
   return [
     sample({}, "data"),
@@ -95,4 +119,3 @@ function legend() {
     sample({ status: "unknown" }, "unknown"),
   ];
 }
-

@@ -1,25 +1,33 @@
 // A frame's bits as a table, with the flips and repairs marked.
 
+const TRACED_BYTES = 512;
 const ROW_BYTES = 4;
 const ROW_BITS = 8 * ROW_BYTES;
 // At first: every row of a short frame, or of a long one the first rows and those with a mark.
 const SHORT_FRAME = 10;
 const FIRST_ROWS = 2;
+const MOST_ROWS = 12;
 
 const fromHex = (hex) => (hex.match(/../g) ?? []).map((pair) => parseInt(pair, 16));
 
 function bodyOf(frame) {
-  const { bits, coding, carried } = frame.facts;
+  const { bits, coding, kind, received, wire_bytes: wireBytes } = frame.facts;
   const head = fromHex(frame.head);
   const rows = new Map();
-  for (let at = 0; at < head.length; at += ROW_BYTES) rows.set(at / ROW_BYTES, head.slice(at, at + ROW_BYTES));
+  for (let at = 0; at < head.length; at += ROW_BYTES)
+    rows.set(at / ROW_BYTES, head.slice(at, at + ROW_BYTES));
   for (const [row, hex] of Object.entries(bits.rows ?? {})) rows.set(Number(row), fromHex(hex));
   // After a slip the flipped bits are no longer where the channel counted them.
   const flips = new Set(bits.as_sent ? bits.flips?.first : []);
   const repairs = new Set(bits.repairs.first);
   const marked = new Set([...flips, ...repairs].map((bit) => Math.floor((bit - 1) / ROW_BITS)));
-  const length = coding ? coding[2] : frame.facts.kind || !carried ? 8 * bits.traced : 8 * frame.facts.wire_bytes;
-  return { head, rows, flips, repairs, marked, length, asSent: bits.as_sent };
+  const length = coding?.[2] ?? 8 * (kind ? bits.traced : wireBytes);
+  const known = {
+    asSent: bits.as_sent,
+    knowsFlips: Boolean(bits.flips),
+    arrived: Boolean(received),
+  };
+  return { head, rows, flips, repairs, marked, length, ...known };
 }
 
 // One line of the table. `change` says of a position whether it differs from the stored bit,
@@ -48,7 +56,10 @@ function bitRow(body, row) {
   const arrived = (bit) => [flips.has(bit), flips.has(bit) ? "flipped" : null];
   const repaired = (bit) => {
     const wrong = flips.has(bit) !== repairs.has(bit);
-    return [wrong, asSent && wrong && body.knowsFlips ? "wrong" : repairs.has(bit) ? "repaired" : null];
+    return [
+      wrong,
+      asSent && wrong && body.knowsFlips ? "wrong" : repairs.has(bit) ? "repaired" : null,
+    ];
   };
   return html(
     "tbody",
@@ -60,41 +71,64 @@ function bitRow(body, row) {
 }
 
 function bitTable(body, everything) {
-  const all = [...body.rows.keys()].filter((row) => row * ROW_BITS < body.length).sort((a, b) => a - b);
-  const wanted = (row) => everything || all.length <= SHORT_FRAME || row < FIRST_ROWS || body.marked.has(row);
-  const shown = all.filter(wanted);
+  const all = [...body.rows.keys()]
+    .filter((row) => row * ROW_BITS < body.length)
+    .sort((a, b) => a - b);
+  const wanted = (row) =>
+    everything || all.length <= SHORT_FRAME || row < FIRST_ROWS || body.marked.has(row);
+  const shown = all.filter(wanted).slice(0, everything ? Infinity : MOST_ROWS);
   const gap = () => html("tbody", {}, html("tr", {}, html("th", {}, "⋮")));
-  const rows = shown.map((row, index) => [index > 0 && row > shown[index - 1] + 1 && gap(), bitRow(body, row)]);
-  const table = html("table", { class: "bits" }, rows, (shown.at(-1) + 1) * ROW_BITS < body.length && gap());
+  const rows = shown.map((row, index) => [
+    index > 0 && row > shown[index - 1] + 1 && gap(),
+    bitRow(body, row),
+  ]);
+  const table = html(
+    "table",
+    { class: "bits" },
+    rows,
+    (shown.at(-1) + 1) * ROW_BITS < body.length && gap(),
+  );
   const more = () => {
     view.replaceWith(bitTable(body, true));
     byId("details").focus();
   };
-  const view = html("div", {}, table, shown.length < all.length && html("button", { onclick: more }, "Show all rows"));
+  const view = html(
+    "div",
+    {},
+    table,
+    shown.length < all.length && html("button", { onclick: more }, "Show all rows"),
+  );
   return view;
 }
 
-// The bytes as text, if they are mostly text: a code that keeps data and check bits apart leaves it so.
+// The bytes as text, if they mostly are. Only a code that puts its check bits last leaves them so.
 function asText({ head, flips, asSent, arrived }, dataBits) {
   const bytes = head.slice(0, Math.min(64, dataBits >> 3));
   const isText = (byte) => byte >= 32 && byte < 127;
   if (!bytes.length || bytes.filter(isText).length < 0.8 * bytes.length) return null;
   const masks = bytes.map(() => 0);
-  for (const bit of flips) if (bit <= 8 * bytes.length) masks[(bit - 1) >> 3] |= 0x80 >> ((bit - 1) & 7);
+  for (const bit of flips)
+    if (bit <= 8 * bytes.length) masks[(bit - 1) >> 3] |= 0x80 >> ((bit - 1) & 7);
   const letter = (byte) => (isText(byte) ? String.fromCharCode(byte) : "·");
-  const after = bytes.map((byte, at) => (masks[at] ? html("mark", { class: "flipped" }, letter(byte ^ masks[at])) : letter(byte)));
+  const after = bytes.map((byte, at) =>
+    masks[at] ? html("mark", { class: "flipped" }, letter(byte ^ masks[at])) : letter(byte),
+  );
   return html(
     "dl",
     { class: "text" },
     html("dt", {}, asSent ? "sent" : "arrived"),
     html("dd", {}, bytes.map(letter).join("")),
-    masks.some(Boolean) && [html("dt", {}, arrived ? "arrived" : "passed on"), html("dd", {}, after)],
+    masks.some(Boolean) && [
+      html("dt", {}, arrived ? "arrived" : "passed on"),
+      html("dd", {}, after),
+    ],
   );
 }
 
 function bitKey({ flips, repairs }) {
   const entry = (style, text) => html("span", {}, html("mark", { class: style }, "1"), ` ${text} `);
-  const wrong = repairs.size > 0 && [...flips, ...repairs].some((bit) => flips.has(bit) !== repairs.has(bit));
+  const wrong =
+    repairs.size > 0 && [...flips, ...repairs].some((bit) => flips.has(bit) !== repairs.has(bit));
   return html(
     "p",
     { class: "key" },
@@ -105,14 +139,15 @@ function bitKey({ flips, repairs }) {
 }
 
 function drawBits(frame) {
-  const { bits, coding, received } = frame.facts;
+  const { bits, coding } = frame.facts;
   if (!bits) return null;
-  const body = { ...bodyOf(frame), knowsFlips: Boolean(bits.flips), arrived: Boolean(received) };
+  const body = bodyOf(frame);
   const kept = 8 * body.head.length;
   const limit =
     body.head.length < bits.traced
       ? `To stay small, this page holds the first ${kept} bits, and the marked rows of the first ${8 * bits.traced}.`
-      : kept < body.length && `The trace holds the first ${kept} of the ${body.length} bits.`;
+      : bits.traced === TRACED_BYTES &&
+        `A trace holds no more than the first ${kept} bits of a frame.`;
   const text = isData(frame) || !frame.facts.kind ? asText(body, coding?.[1] ?? body.length) : null;
   return [
     html("h3", {}, body.asSent ? "Bits" : "Bits as they arrived"),
@@ -122,4 +157,3 @@ function drawBits(frame) {
     text && [html("h3", {}, "The first bytes as text"), text],
   ];
 }
-

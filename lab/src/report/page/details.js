@@ -1,13 +1,18 @@
 // The panel that tells the chosen item's story, role by role.
 
-const sentences = (...parts) => parts.filter(Boolean).map((part) => `${part}.`).join(" ");
-const NO_TRACE = "Unknown: there is no trace of it.";
+const sentences = (...parts) =>
+  parts
+    .filter(Boolean)
+    .map((part) => `${part}.`)
+    .join(" ");
+const NO_TRACE = "Not traced.";
 
 function aboutSending(model, frame) {
   const { sent, coding, wire_bytes: wireBytes } = frame.facts;
   const [code, data, coded] = coding ?? [];
+  const cause = CAUSES[sent?.cause];
   return sentences(
-    sent && `At ${showMoment(model, frame.leaves.t)}, ${CAUSES[sent.cause]?.[1] ?? "sent"}`,
+    sent && `Sent at ${showMoment(model, frame.leaves.t)}${cause ? `, ${cause[1]}` : ""}`,
     coding && `${counted(data, "data bit")} + ${counted(coded - data, "check bit")} of ${code}`,
     wireBytes && `${counted(wireBytes, "byte")} on the wire`,
   );
@@ -31,7 +36,8 @@ function aboutChannel({ facts, number }) {
     carried.lost_bytes && `Lost ${counted(carried.lost_bytes, "byte")}`,
     carried.stray_bytes && `Put in ${counted(carried.stray_bytes, "stray byte")}`,
   );
-  const ruleName = ["data", "ack", "nak"].includes(kind) && `In fault rules it is “${kind}\u00a0${number}”`;
+  const ruleName =
+    ["data", "ack", "nak"].includes(kind) && `In fault rules it is “${kind}\u00a0${number}”`;
   return `${deeds || "Passed it on untouched."} ${sentences(carried.rules ? `Set off by “${carried.rules}”` : ruleName)}`;
 }
 
@@ -40,24 +46,41 @@ function verdict(frame) {
   const repairs = bits?.repairs.count > 0 && `Corrected ${showPositions(bits.repairs)}`;
   const code = coding?.[0] ?? "code's";
   switch (status) {
-    case "clean": return isData(frame) && (code === "none" ? "Accepted it unchecked" : `It passed the ${code} check`);
-    case "corrected": return repairs;
-    case "rejected": return hasSlipped(frame.facts) ? "Rejected it" : `It failed the ${code} check`;
-    case "duplicate": return isData(frame) ? "A duplicate: dropped, and acknowledged again" : "Ignored: nothing new";
-    case "discarded": return "Discarded unread, because a frame before it is missing";
-    case "mistaken": return "It had accepted this data before, but the number had come round again, so it took it for new";
-    default: return `${repairs || "Found nothing wrong"} and accepted it, but the data is not what was sent`;
+    case "clean":
+      return (
+        isData(frame) && (code === "none" ? "Accepted it unchecked" : `It passed the ${code} check`)
+      );
+    case "corrected":
+      return repairs;
+    case "rejected":
+      return hasSlipped(frame.facts) ? "Rejected it" : `It failed the ${code} check`;
+    case "duplicate":
+      return isData(frame)
+        ? "A duplicate: dropped, and acknowledged again"
+        : "Ignored: nothing new";
+    case "discarded":
+      return "Discarded unread, because a frame before it is missing";
+    case "mistaken":
+      return "It had accepted this data before, but the number had come round again, so it took it for new";
+    default:
+      return `${repairs || "Found nothing wrong"} and accepted it, but the data is not what was sent`;
   }
 }
 
 function aboutArrival(model, frame) {
   const { status, received, sent } = frame.facts;
   switch (status) {
-    case "dropped": return "It never arrived.";
-    case "missing": return "It has no record of this frame, which was lost or made unreadable on the way.";
-    case "answered": return "It must have arrived, since it was answered. When, and in what state, is not traced.";
-    case "passed": case "unknown":
-      return model.has(ENDS[1 - frame.side]) ? "Unknown: its trace ends without this frame." : NO_TRACE;
+    case "dropped":
+      return "It never arrived.";
+    case "missing":
+      return "It has no record of this frame, which was lost or made unreadable on the way.";
+    case "answered":
+      return "It must have arrived, since it was answered. When, and in what state, is not traced.";
+    case "passed":
+    case "unknown":
+      return model.has(ENDS[1 - frame.side])
+        ? "Unknown: its trace ends without this frame."
+        : NO_TRACE;
   }
   const trip = sent ? `, after ${showTime(frame.arrives.t - frame.leaves.t)}` : "";
   return sentences(
@@ -82,12 +105,19 @@ function links(pairs, choose) {
     };
     return html("button", { onclick }, `${text} ${nameOf(item)}`);
   };
-  return html("p", { class: "links" }, pairs.filter(([, item]) => item).slice(0, 8).map(link));
+  return html(
+    "p",
+    { class: "links" },
+    pairs
+      .filter(([, item]) => item)
+      .slice(0, 8)
+      .map(link),
+  );
 }
 
 function frameDetails(model, frame, choose) {
   const [fate, style] = fateOf(frame);
-  const names = model.foreign ? ["client", "server"] : ENDS;
+  const names = endNames(model);
   const row = (role, text) => [html("dt", {}, role), html("dd", {}, text || NO_TRACE)];
   const answers = frame.facts.kind ? partners(model, frame) : [];
   const related = [
@@ -120,14 +150,25 @@ function markDetails(model, item, choose) {
   }[kind] ?? [`The message: ${kind}`, text];
   return [
     html("h2", {}, title),
-    html("dl", { class: "story" }, html("dt", {}, role), html("dd", {}, `At ${showMoment(model, item.leaves.t)}: ${story || kind}`)),
+    html(
+      "dl",
+      { class: "story" },
+      html("dt", {}, role),
+      html("dd", {}, `At ${showMoment(model, item.leaves.t)}: ${story || kind}`),
+    ),
     links([["← the timer of", item.timed]], choose),
   ];
 }
 
 function drawDetails(model, item, choose) {
   if (!item) return html("p", {}, "No frame was traced.");
-  const keys = html("p", { class: "keys faint" }, "Click a frame, or choose one with ", html("kbd", {}, "↑"), html("kbd", {}, "↓"), ".");
+  const keys = html(
+    "p",
+    { class: "keys faint" },
+    "Click a frame, or choose one with ",
+    html("kbd", {}, "↑"),
+    html("kbd", {}, "↓"),
+    ".",
+  );
   return html("div", {}, (item.mark ? markDetails : frameDetails)(model, item, choose), keys);
 }
-

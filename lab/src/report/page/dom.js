@@ -18,4 +18,3 @@ const svg = (tag, attributes, ...children) =>
 const byId = (id) => document.getElementById(id);
 
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
-

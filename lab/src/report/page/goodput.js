@@ -13,26 +13,46 @@ function ticks(most, count) {
   return Array.from({ length: Math.floor(most / step) + 1 }, (_, index) => index * step);
 }
 
-const chartX = (model, t) => CHART.left + ((CHART.right - CHART.left) * t) / model.duration;
+const chartX = ({ goodput }, t) =>
+  CHART.left + (CHART.right - CHART.left) * Math.min(1, t / goodput.span_us);
 
 function chartAxes(model, peak, y) {
   const { left, right, bottom } = CHART;
   return [
     ticks(peak, 4).map((rate) => [
       svg("path", { class: "grid", d: `M${left} ${y(rate)}H${right}` }),
-      svg("text", { x: left - 5, y: y(rate) + 4, "text-anchor": "end" }, rate ? showRate(rate) : "0"),
+      svg(
+        "text",
+        { x: left - 5, y: y(rate) + 4, "text-anchor": "end" },
+        rate ? showRate(rate) : "0",
+      ),
     ]),
-    ticks(model.duration, 7).map((t) =>
-      svg("text", { x: chartX(model, t), y: bottom + 26, "text-anchor": chartX(model, t) > right - 12 ? "end" : "middle" },
-        t ? showTime(t) : "0")),
+    ticks(model.goodput.span_us, 7).map((t) =>
+      svg(
+        "text",
+        {
+          x: chartX(model, t),
+          y: bottom + 26,
+          "text-anchor": chartX(model, t) > right - 12 ? "end" : "middle",
+        },
+        t ? showTime(t) : "0",
+      ),
+    ),
   ];
 }
 
 // A stroke under the axis for each problem, and a triangle for each frame wrongly accepted.
 function problemMarks(model) {
-  const places = (test) => [...new Set(model.items.filter(test).map((item) => Math.round(chartX(model, anchor(item).t))))];
+  const places = (test) => [
+    ...new Set(model.items.filter(test).map((item) => Math.round(chartX(model, anchor(item).t)))),
+  ];
   const path = (name, test, stroke) =>
-    svg("path", { class: name, d: places(test).map((x) => `M${x} ${CHART.bottom + 3}${stroke}`).join("") });
+    svg("path", {
+      class: name,
+      d: places(test)
+        .map((x) => `M${x} ${CHART.bottom + 3}${stroke}`)
+        .join(""),
+    });
   return [path("problems", isProblem, "v7"), path("wrongs", isWrong, "l5 10h-10z")];
 }
 
@@ -40,18 +60,31 @@ function problemMarks(model) {
 function drawGoodput(model, goTo) {
   if (!model.goodput) {
     const ends = model.has("sender") || model.has("receiver");
-    return [html("h2", {}, "goodput"), html("p", { class: "absent" }, ends ? "no data got through" : "unknown without an end's trace")];
+    return [
+      html("h2", {}, "goodput"),
+      html(
+        "p",
+        { class: "absent" },
+        ends
+          ? "nothing to plot: no data is known to have got through"
+          : "unknown without an end's trace",
+      ),
+    ];
   }
   const { rates, role } = model.goodput;
   const { width, height, left, right, top, bottom } = CHART;
   const peak = Math.max(...rates);
   const mean = rates.reduce((sum, rate) => sum + rate) / rates.length;
   const y = (rate) => bottom - ((bottom - top) * rate) / peak;
-  const stairs = rates.map((rate, index) => `V${y(rate)}H${left + ((right - left) * (index + 1)) / rates.length}`);
+  const stairs = rates.map(
+    (rate, index) => `V${y(rate)}H${left + ((right - left) * (index + 1)) / rates.length}`,
+  );
   const what = `data ${role === "receiver" ? "delivered" : "acknowledged"} in order`;
   const onclick = (event) => {
-    const { x } = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse());
-    goTo(((x - left) / (right - left)) * model.duration);
+    const { x } = new DOMPoint(event.clientX, event.clientY).matrixTransform(
+      chart.getScreenCTM().inverse(),
+    );
+    goTo(((x - left) / (right - left)) * model.goodput.span_us);
   };
   const label = `Goodput over time: mean ${showRate(mean)}, peak ${showRate(peak)}`;
   const chart = svg(
@@ -69,8 +102,7 @@ function drawGoodput(model, goTo) {
 
 // A bar above the chart spans the times that the diagram shows.
 function markChart(section, model, [from, to]) {
+  if (!model.goodput) return;
   const [x, end] = [from, to].map((t) => chartX(model, t));
-  const here = section.querySelector(".here");
-  if (here) fill(here, { x, width: Math.max(2, end - x) }, []);
+  fill(section.querySelector(".here"), { x, width: Math.max(2, end - x) }, []);
 }
-

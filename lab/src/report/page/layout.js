@@ -27,6 +27,15 @@ function spaceEvenly({ steps }) {
   }
 }
 
+const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
+
+// With a large window, steep arrows would hatch the whole diagram, so only their ends are drawn.
+// Then nearly all are, as a mixture would be harder to read than either.
+function longestFall({ items }) {
+  const falls = items.filter(isData).map((item) => item.to - item.from);
+  return median(falls) > 500 ? 120 : 1500;
+}
+
 // `scale` is pixels to the microsecond, or null for even spacing. Returns the height.
 function layOut(model, scale) {
   if (scale) for (const step of model.steps) step.y = MARGIN + step.t * scale;
@@ -41,13 +50,13 @@ function layOut(model, scale) {
     item.to = arrives ? arrives.y : leaves.y + (item.mark ? 0 : falls[side]);
     height = Math.max(height, item.to);
   }
+  model.longestFall = scale ? Infinity : longestFall(model);
   return height + 2 * MARGIN;
 }
 
 function firstScale({ items, duration }) {
   const trips = items.filter((item) => item.arrives).map((item) => item.arrives.t - item.leaves.t);
-  const median = Float64Array.from(trips).sort()[trips.length >> 1];
-  return TYPICAL_FALL / Math.max(1, median || duration / items.length || 1);
+  return TYPICAL_FALL / Math.max(1, median(trips) || duration / items.length || 1);
 }
 
 // The first step at or below `y`, by its index.
@@ -62,4 +71,3 @@ function stepBelow({ steps }, y) {
 }
 
 const stepNear = (model, y) => model.steps[stepBelow(model, y)] ?? model.steps.at(-1);
-

@@ -62,7 +62,7 @@ function handleClick({ target }) {
 addEventListener("keydown", handleKey);
 addEventListener("click", handleClick);
 addEventListener("resize", () => viewer.scrollTo(viewer.top));
-addEventListener("beforeprint", () => byId("sheets").replaceChildren(...viewer.sheets()));
+addEventListener("beforeprint", () => byId("sheets").replaceChildren(drawSheets(viewer)));
 addEventListener("afterprint", () => byId("sheets").replaceChildren());
 byId("diagram").onscroll = () => viewer.handleScroll();
 byId("diagram").addEventListener("wheel", (event) => viewer.handleWheel(event), { passive: false });

@@ -5,7 +5,12 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::story::{Story, to_json};
 use super::{figures, summary};
 
-const STYLE: &str = concat!(include_str!("page.css"), include_str!("drawing.css"));
+const STYLE: &str = concat!(
+    include_str!("page.css"),
+    include_str!("details.css"),
+    include_str!("drawing.css"),
+    include_str!("media.css")
+);
 /// The files share one scope, since a page that is a single file has nothing to import from.
 const SCRIPT: &str = concat!(
     include_str!("dom.js"),
@@ -18,6 +23,7 @@ const SCRIPT: &str = concat!(
     include_str!("details.js"),
     include_str!("goodput.js"),
     include_str!("viewer.js"),
+    include_str!("print.js"),
     include_str!("main.js"),
 );
 /// Whatever a trace holds, the browser is to fetch nothing.

@@ -56,16 +56,22 @@ function isHit(item) {
 }
 
 const isDuplicate = (item) =>
-  item.original || (isData(item) && hasStatus(item, "duplicate")) ||
+  item.original ||
+  (isData(item) && hasStatus(item, "duplicate")) ||
   (item.facts?.carried?.handling === "duplicated" && !item.facts.received);
 
 // What goes wrong of itself, as opposed to what is then done about it.
 const isProblem = (item) =>
   item.mark
     ? ["timeout", "skipped", "failed"].includes(item.mark.kind)
-    : isHit(item) || isLost(item) || isWrong(item) || isHeldBack(item) || isDuplicate(item) ||
+    : isHit(item) ||
+      isLost(item) ||
+      isWrong(item) ||
+      isHeldBack(item) ||
+      isDuplicate(item) ||
       hasStatus(item, "corrected", "rejected") ||
-      (item.facts.kind === "nak" && !item.facts.sent);
+      // With an end missing, a NAK may be the only sign of trouble.
+      (item.facts.kind === "nak" && !(item.facts.sent && item.facts.received));
 
 const SEARCHES = {
   problem: ["any problem", isProblem],
@@ -88,4 +94,3 @@ const partners = (model, frame) =>
   model.items.filter(
     (other) => other.serial === frame.serial && other.side !== frame.side && other.facts?.kind,
   );
-

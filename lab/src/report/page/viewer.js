@@ -3,7 +3,6 @@
 // Browsers cannot scroll further than some millions of pixels. Past this, the bar is geared.
 const LONGEST_SCROLL = 8e6;
 const NARROWEST = 760;
-const SHEET = { width: 800, height: 1040, most: 10 };
 
 class Viewer {
   constructor(article) {
@@ -24,7 +23,7 @@ class Viewer {
   }
 
   height() {
-    return this.box.clientHeight / this.shrink() - HEADER;
+    return Math.max(ROW, this.box.clientHeight / this.shrink() - HEADER);
   }
 
   // Lays the diagram out anew, and keeps the chosen item where it is on the screen.
@@ -73,13 +72,25 @@ class Viewer {
   }
 
   slice(top, height, width) {
-    return drawSlice(this.model, { top, height, width, toScale: Boolean(this.scale), chosen: this.chosen });
+    return drawSlice(this.model, {
+      top,
+      height,
+      width,
+      toScale: Boolean(this.scale),
+      chosen: this.chosen,
+    });
   }
 
   draw() {
     const { model, top } = this;
-    byId("window").replaceChildren(this.slice(top, this.height(), this.box.clientWidth / this.shrink()));
-    if (model.steps.length) markChart(this.chart, model, [top, top + this.height()].map((y) => stepNear(model, y).t));
+    byId("window").replaceChildren(
+      ...this.slice(top, this.height(), this.box.clientWidth / this.shrink()),
+    );
+    markChart(
+      this.chart,
+      model,
+      [top, top + this.height()].map((y) => stepNear(model, y).t),
+    );
   }
 
   isInSight(item) {
@@ -121,29 +132,4 @@ class Viewer {
     const { items } = this.model;
     this.choose(items.find((item) => anchor(item).t >= t) ?? items.at(-1));
   }
-
-  // A short diagram is printed whole, and a long one from the place on screen.
-  sheets() {
-    const { width, height, most } = SHEET;
-    const isShort = this.length <= most * height;
-    const sheets = [];
-    let top = isShort ? 0 : this.top;
-    // The first sheet shares its page with the summary.
-    for (let room = 0.6 * height; top < this.length - 2 * MARGIN && sheets.length <= most; room = height) {
-      const end = this.breakNear(Math.min(top + room, this.length));
-      sheets.push(this.slice(top, end - top, width));
-      top = end;
-    }
-    const note = "This is part of a long diagram. To print another part, scroll to it first.";
-    return isShort ? sheets : [html("p", { class: "caveat" }, note), ...sheets];
-  }
-
-  // A height at or a little above `y` that cuts no label in two, if there is one.
-  breakNear(y) {
-    const { model } = this;
-    const isClear = (at) => stepBelow(model, at - ROW / 2 + 1) === stepBelow(model, at + ROW / 2 - 1);
-    for (let at = y; at > y - 8 * ROW; at--) if (isClear(at)) return at;
-    return y;
-  }
 }
-

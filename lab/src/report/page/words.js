@@ -1,6 +1,7 @@
 // Names, labels and numbers, in the words that the terminal uses.
 
 const ENDS = ["sender", "receiver"];
+const endNames = (model) => (model.foreign ? ["client", "server"] : ENDS);
 
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -20,7 +21,8 @@ function clockOf({ duration }) {
 }
 
 function nameOf({ facts, seq, number }) {
-  if (!facts.kind) return number ? `${facts.direction} ${number}` : `offset ${facts.carried.offset}`;
+  if (!facts.kind)
+    return number ? `${facts.direction} ${number}` : `offset ${facts.carried.offset}`;
   const kind = facts.kind.toUpperCase();
   if (!["data", "ack", "nak"].includes(facts.kind)) return kind;
   // Go-Back-N acknowledges the frame before the first, when that is all it has.
@@ -32,27 +34,39 @@ function fateOf(frame) {
   const { status, received } = frame.facts;
   const held = received?.held ? ", held" : "";
   switch (status) {
-    case "clean": return isData(frame) ? [`clean${held}`, "good"] : ["received", "plain"];
-    case "corrected": return [`corrected${held}`, "mended"];
-    case "rejected": return ["rejected", "bad"];
-    case "duplicate": return isData(frame) ? ["duplicate", "warning"] : ["ignored", "faint"];
-    case "discarded": return ["discarded", "warning"];
-    case "undetected": return ["accepted with damage", "wrong"];
-    case "mistaken": return ["taken for a new frame", "wrong"];
-    case "dropped": return ["dropped", "bad"];
-    case "missing": return ["never arrived", "bad"];
-    case "answered": return ["arrived", "faint"];
-    case "passed": return isHit(frame) ? ["hit", "bad"] : ["passed on", "faint"];
-    default: return ["fate unknown", "faint"];
+    case "clean":
+      return isData(frame) ? [`clean${held}`, "good"] : ["received", "plain"];
+    case "corrected":
+      return [`corrected${held}`, "mended"];
+    case "rejected":
+      return ["rejected", "bad"];
+    case "duplicate":
+      return isData(frame) ? ["duplicate", "warning"] : ["ignored", "faint"];
+    case "discarded":
+      return ["discarded", "warning"];
+    case "undetected":
+      return ["accepted with damage", "wrong"];
+    case "mistaken":
+      return ["taken for a new frame", "wrong"];
+    case "dropped":
+      return ["dropped", "bad"];
+    case "missing":
+      return ["never arrived", "bad"];
+    case "answered":
+      return ["arrived", "faint"];
+    case "passed":
+      return isHit(frame) ? ["hit", "bad"] : ["passed on", "faint"];
+    default:
+      return ["fate unknown", "faint"];
   }
 }
 
 const CAUSES = {
-  nak: ["again, after NAK", "sent again after a NAK"],
-  timeout: ["again, after timeout", "sent again after a timeout"],
-  go_back: ["again, going back", "sent again, going back to an earlier frame"],
-  damage: ["sent", "sent to ask for the rejected frame"],
-  gap: ["sent for the gap", "sent because a later frame came, so this one is missing"],
+  nak: ["again, after NAK", "again after a NAK"],
+  timeout: ["again, after timeout", "again after a timeout"],
+  go_back: ["again, going back", "again, going back to an earlier frame"],
+  damage: ["sent", "asking for the rejected frame"],
+  gap: ["sent for the gap", "because a later frame came, so this one is missing"],
 };
 
 // The label beside a step: the frame's name, the rest, and a style.
@@ -60,15 +74,25 @@ function labelOf({ type, item }) {
   if (type === ARRIVES) return [nameOf(item), ...fateOf(item)];
   if (type === LEAVES) {
     const cause = CAUSES[item.facts.sent?.cause];
-    return [nameOf(item), ...(cause ? [cause[0], "warning"] : ["sent", "plain"])];
+    return [
+      nameOf(item),
+      cause?.[0] ?? "sent",
+      cause ? "warning" : item.facts.sent ? "plain" : "faint",
+    ];
   }
   const { kind, text } = item.mark;
   switch (kind) {
-    case "timeout": return [item.timed ? nameOf(item.timed) : "", "timed out", "bad"];
-    case "skipped": return ["", `skipped ${text}`, "bad"];
-    case "delivered": return [kind, "", "good"];
-    case "damaged": case "failed": return [kind, "", "bad"];
-    default: return ["", text, "plain"];
+    case "timeout":
+      return [item.timed ? nameOf(item.timed) : "", "timed out", "bad"];
+    case "skipped":
+      return ["", `skipped ${text}`, "bad"];
+    case "delivered":
+      return [kind, "", "good"];
+    case "damaged":
+    case "failed":
+      return [kind, "", "bad"];
+    default:
+      return ["", text, "plain"];
   }
 }
 
@@ -78,4 +102,3 @@ function showPositions({ count, first = [] }) {
   const more = count > shown.length ? ` and ${count - shown.length} more` : "";
   return `${count === 1 ? "bit" : "bits"} ${shown.join(", ")}${more}`;
 }
-

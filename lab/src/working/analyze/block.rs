@@ -153,7 +153,12 @@ impl Census {
 
     /// Whether there is a word of this weight. Finding one is often less work than counting all.
     pub fn has(&mut self, weight: usize) -> Option<bool> {
-        Some(self.count(weight).or_else(|| self.halves(weight)?.count(true))? > 0)
+        // About one pattern in 2^r is a word, so with far fewer patterns a search is wasted.
+        let patterns = binomial(self.block.data_bits() + self.block.check_bits, weight);
+        let is_likely =
+            patterns.checked_ilog2() >= Some(self.block.check_bits.saturating_sub(8) as u32);
+        let search = |halves: Option<Halves>| halves.filter(|_| is_likely)?.count(true);
+        Some(self.count(weight).or_else(|| search(self.halves(weight)))? > 0)
     }
 
     fn halves(&self, weight: usize) -> Option<Halves<'_>> {

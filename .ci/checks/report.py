@@ -123,8 +123,9 @@ class Browser:
             )
 
     def press(self, key: str) -> None:
-        for kind in ["keyDown", "keyUp"]:
-            self.call("Input.dispatchKeyEvent", type=kind, key=key)
+        text = key if len(key) == 1 else ""
+        self.call("Input.dispatchKeyEvent", type="keyDown", key=key, text=text)
+        self.call("Input.dispatchKeyEvent", type="keyUp", key=key)
 
     def close(self) -> None:
         self.session = {}
@@ -227,6 +228,20 @@ def one_role_and_a_cut_trace_still_open(browser: Browser, page: Path) -> None:
         check_quiet(browser, page)
 
 
+def each_connection_can_be_chosen(browser: Browser, page: Path) -> None:
+    trace = page.with_suffix(".jsonl")
+    demo(page, "--text=a", "--trace", trace)
+    silent = {"t_us": 0, "role": "channel", "connection": 2, "event": "channel_done"}
+    trace.write_text(f"{trace.read_text()}{json.dumps(silent)}\n")
+    linklab("report", trace, "--out", page)
+    browser.open(page)
+    expect(browser.texts("#details h2"), ["DATA 0 clean"])
+    browser.evaluate("document.getElementById('message').focus()")
+    browser.press("2")
+    expect(browser.texts("article:not([hidden]) h1 bdi"), ["Connection 2"])
+    expect(browser.texts("#details"), ["No frame was traced."])
+
+
 def a_long_diagram_prints_on_several_pages(browser: Browser, page: Path) -> None:
     browser.open(demo(page, f"--text={'x' * 40} --frame-size=1"))
     browser.evaluate("""addEventListener("beforeprint", () =>
@@ -252,6 +267,7 @@ CHECKS: list[Callable[[Browser, Path], None]] = [
     damage_that_got_through_stands_out,
     names_and_payloads_stay_text,
     one_role_and_a_cut_trace_still_open,
+    each_connection_can_be_chosen,
     a_long_diagram_prints_on_several_pages,
 ]
 

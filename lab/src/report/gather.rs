@@ -133,6 +133,8 @@ impl Gathering {
         match event {
             _ if self.views.len() == MAX_VIEWS => return None,
             Event::Unknown => return None,
+            // The channel has no line in the diagram for a frame to start or end on.
+            Event::Sent(_) | Event::Received(_) if source.1 == Role::Channel => return None,
             // News of the whole program, such as a change to the line, goes to what is under way.
             Event::Note { .. } if source.2 == 0 => {
                 let view = |index: &usize| &self.views[*index];

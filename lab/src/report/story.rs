@@ -163,7 +163,7 @@ impl Facts {
                 header_flips: passage.header_flips,
                 lost_bytes: passage.lost_bytes,
                 stray_bytes: passage.stray_bytes,
-                rules: plain(&passage.rules.join(" and ")),
+                rules: plain(&passage.rules.join("” and “")),
                 offset: (passage.number == 0).then_some(passage.offset),
             }),
             received: received.map(|got| Received {

@@ -84,7 +84,7 @@ fn fates(page: &Page, kind: &str) -> String {
     frames(&stories(page)[0], kind).iter().map(fate).collect::<Vec<_>>().join(", ")
 }
 
-/// The time that each arrow takes. Fails if any goes back in time, or has no start.
+/// The time that each arrow takes. Fails if any goes back in time, or lacks an end.
 #[track_caller]
 fn trips(story: &Value) -> Vec<i64> {
     let steps: Vec<(i64, u8, usize)> = serde_json::from_value(story["steps"].clone()).unwrap();
@@ -100,5 +100,9 @@ fn trips(story: &Value) -> Vec<i64> {
             trips.push(now - left[&first]);
         }
     }
+    let facts = |frame: &Value| &story["facts"][frame[0].as_u64().unwrap() as usize];
+    let frames = story["frames"].as_array().unwrap().iter().map(facts);
+    let arrived = |facts: &&Value| facts["received"].is_object() || facts["status"] == "answered";
+    assert_eq!(frames.filter(arrived).count(), trips.len());
     trips
 }

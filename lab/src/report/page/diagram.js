@@ -5,7 +5,7 @@ const TIME_COLUMN = 56;
 const LABEL_COLUMN = 196;
 const LABEL_HEIGHT = 14;
 // The most plain arrows in a slice, and the most with a problem. Zoomed out, the rest are skipped.
-const MOST_ARROWS = 400;
+const MOST_ARROWS = 250;
 
 // `view` is { top, height, width, toScale, chosen }. Gives two drawings: the header, and the rest.
 function drawSlice(model, view) {
@@ -25,7 +25,11 @@ function drawSlice(model, view) {
     drawing(
       height,
       xs.map((x) => svg("path", { class: "lifeline", d: `M${x} 0V${height}` })),
-      drawn.map((item) => body(slice, item)),
+      svg(
+        "g",
+        { class: toScale && drawn.length > 100 ? "dense" : "" },
+        drawn.map((item) => body(slice, item)),
+      ),
       named.map((frame) => choosable(slice, frame, rider(frame, ...ends(slice, frame)))),
       labels(slice),
     ),
@@ -59,7 +63,7 @@ const choosable = ({ chosen }, item, ...children) =>
 
 function body(slice, item) {
   if (item.mark) return item.timed && choosable(slice, item, timer(slice, item));
-  const whole = item === slice.chosen || !isLong(slice, item);
+  const whole = (item === slice.chosen && item.arrives) || !isLong(slice, item);
   return choosable(slice, item, arrow(item, ...ends(slice, item), { height: slice.height, whole }));
 }
 

@@ -4,12 +4,13 @@ const ROW = 18;
 const MARGIN = 22;
 // The least that an arrow falls on its way across.
 const FALL = 24;
+const STEEP = 500;
 // The fall of a typical arrow when time is first drawn to scale.
 const TYPICAL_FALL = 110;
 
 // Only the order is true: each step gets a row of its own, however close in time to the last.
 // This is what makes a run on loopback look like the textbook.
-function spaceEvenly({ steps }) {
+function spaceEvenly({ steps, foreign }) {
   const free = [MARGIN, MARGIN];
   let y = MARGIN;
   for (const step of steps) {
@@ -22,18 +23,18 @@ function spaceEvenly({ steps }) {
       free.fill(y + 1.5 * ROW);
     } else {
       free[side] = y + ROW;
+      // No arrival is known of another protocol, so the other side waits for the arrow.
+      if (foreign) free[1 - side] = y + FALL + ROW / 2;
     }
     step.y = y;
   }
 }
 
-const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
-
 // With a large window, steep arrows would hatch the whole diagram, so only their ends are drawn.
 // Then nearly all are, as a mixture would be harder to read than either.
 function longestFall({ items }) {
   const falls = items.filter(isData).map((item) => item.to - item.from);
-  return median(falls) > 500 ? 120 : 1500;
+  return median(falls) >= STEEP ? 120 : 1500;
 }
 
 // `scale` is pixels to the microsecond, or null for even spacing. Returns the height.
@@ -44,7 +45,8 @@ function layOut(model, scale) {
   let height = 0;
   for (const item of model.items) {
     const { leaves, arrives, side } = item;
-    if (arrives && !item.original && !isHeldBack(item)) falls[side] = arrives.y - leaves.y;
+    if (arrives && !item.original && !isHeldBack(item))
+      falls[side] = Math.min(arrives.y - leaves.y, STEEP);
     item.from = item.timed ? item.timed.leaves.y : leaves.y;
     // A frame that gets nowhere runs beside the last one that did.
     item.to = arrives ? arrives.y : leaves.y + (item.mark ? 0 : falls[side]);
@@ -54,10 +56,8 @@ function layOut(model, scale) {
   return height + 2 * MARGIN;
 }
 
-function firstScale({ items, duration }) {
-  const trips = items.filter((item) => item.arrives).map((item) => item.arrives.t - item.leaves.t);
-  return TYPICAL_FALL / Math.max(1, median(trips) || duration / items.length || 1);
-}
+const firstScale = ({ items, duration, typicalTrip }) =>
+  TYPICAL_FALL / Math.max(1, typicalTrip || duration / items.length || 1);
 
 // The first step at or below `y`, by its index.
 function stepBelow({ steps }, y) {

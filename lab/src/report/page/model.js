@@ -4,6 +4,8 @@ const LEFT = 0;
 const RIGHT = 1;
 const [LEAVES, ARRIVES, MARK] = [0, 1, 2];
 
+const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
+
 function unpack(story) {
   const frames = story.frames.map(([index, seq, serial, number, head]) => {
     const facts = story.facts[index];
@@ -32,7 +34,10 @@ function unpack(story) {
     return step;
   });
   const has = (role) => story.roles.includes(role);
-  return { items, steps, has, duration: t, goodput: story.goodput, foreign: story.foreign };
+  const arrived = frames.filter((frame) => frame.arrives);
+  const typicalTrip = median(arrived.map((frame) => frame.arrives.t - frame.leaves.t));
+  const { goodput, foreign } = story;
+  return { items, steps, has, duration: t, typicalTrip, goodput, foreign };
 }
 
 // The step that an item is known by. A second copy shares its departure with the first.

@@ -32,7 +32,8 @@ class Viewer {
     const offset = step ? clamp(step.y - this.top, 0, this.height()) : 0;
     this.scale = scale;
     this.length = layOut(this.model, scale);
-    this.scrollTo(this.top && step ? step.y - offset : 0);
+    const staysAtStart = !step || (this.top === 0 && step.y < this.height() / 2);
+    this.scrollTo(staysAtStart ? 0 : step.y - offset);
   }
 
   zoom(factor) {
@@ -89,7 +90,7 @@ class Viewer {
     markChart(
       this.chart,
       model,
-      [top, top + this.height()].map((y) => stepNear(model, y).t),
+      [top, top + this.height()].map((y) => stepNear(model, y)?.t),
     );
   }
 

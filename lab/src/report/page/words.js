@@ -14,9 +14,9 @@ const showTime = (us) => scaled(us, ["µs", "ms", "s"]);
 const showRate = (rate) => scaled(rate, ["bit/s", "kbit/s", "Mbit/s", "Gbit/s"]);
 
 // One unit for all the times of a message, so that they can be compared at a glance.
-function clockOf({ duration }) {
+function clockOf({ duration, typicalTrip }) {
   const [unit, us, digits] =
-    duration < 1e5 ? ["ms", 1e3, 3] : duration < 1e7 ? ["ms", 1e3, 1] : ["s", 1e6, 3];
+    duration < 1e7 ? ["ms", 1e3, typicalTrip > 1e4 ? 1 : 3] : ["s", 1e6, 3];
   return { unit, show: (t) => (t / us).toFixed(digits) };
 }
 

@@ -3,7 +3,7 @@
 use super::grid::Point;
 use super::plot::{Axis, Mark, Plot, Series, Trouble};
 use super::table::Setting;
-use super::{Ending, Measurement, Plan, distinct, theory};
+use super::{Ending, Measurement, Plan, between, distinct, theory};
 
 /// More curves than this in one panel are hard to follow.
 const MAX_CURVES: usize = 6;
@@ -65,8 +65,8 @@ impl Plan {
         for stretch in rows.chunk_by(|a, b| a.1.theory.is_some() && b.1.theory.is_some()) {
             let (first, row) = stretch[0];
             let Some(start) = row.theory else { continue };
-            let between = stretch.windows(2).flat_map(|two| steps(x(two[0].0), x(two[1].0)));
-            let rest = between.filter_map(|value| {
+            let values = stretch.windows(2).flat_map(|two| steps(x(two[0].0), x(two[1].0)));
+            let rest = values.filter_map(|value| {
                 let point = moved(first, axis?, value);
                 Some((x(&point), theory::goodput(&self.sweep, &point)?))
             });
@@ -108,7 +108,7 @@ fn moved(point: &Point, axis: Axis, value: f64) -> Point {
 /// Values after `from` and up to `to`, in equal ratios unless they start at 0.
 fn steps(from: f64, to: f64) -> impl Iterator<Item = f64> {
     let shares = (1..CURVE_STEPS).map(|step| f64::from(step) / f64::from(CURVE_STEPS));
-    let step = move |share| if from > 0.0 { from * (to / from).powf(share) } else { to * share };
+    let step = move |share| if from > 0.0 { between(from, to, share) } else { to * share };
     shares.map(step).chain([to])
 }
 

@@ -97,7 +97,7 @@ impl Sweep {
             give_up,
             size: 1 << 20,
             repeats: 5,
-            effort: 30,
+            effort: 20,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use linklab_common::units::{parse_probability, parse_size};
 
-use super::BadSweep;
+use super::{BadSweep, between};
 
 /// The most steps in one range.
 const MAX_STEPS: u32 = 1000;
@@ -76,10 +76,10 @@ impl Notation<'_> {
         if low == 0.0 {
             return Err(refuse("is logarithmic, so it must start above 0"));
         }
-        let between: Vec<_> = match steps.map(str::parse::<u32>) {
+        let inner: Vec<_> = match steps.map(str::parse::<u32>) {
             None => self.round.clone(),
             Some(Ok(steps @ 2..=MAX_STEPS)) => {
-                let step = |n| low * (high / low).powf(f64::from(n) / f64::from(steps - 1));
+                let step = |n| between(low, high, f64::from(n) / f64::from(steps - 1));
                 (1..steps - 1).map(step).map(self.tidy).collect()
             }
             Some(_) => {
@@ -87,8 +87,8 @@ impl Notation<'_> {
                 return Err(BadSweep::new(format!("{}:9", refuse(&problem))));
             }
         };
-        let between = between.into_iter().filter(|value| low < *value && *value < high);
-        let mut values: Vec<_> = [low].into_iter().chain(between).chain([high]).collect();
+        let inner = inner.into_iter().filter(|value| low < *value && *value < high);
+        let mut values: Vec<_> = [low].into_iter().chain(inner).chain([high]).collect();
         values.dedup();
         if from > to {
             values.reverse();

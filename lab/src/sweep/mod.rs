@@ -75,3 +75,8 @@ fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     }
     seen
 }
+
+/// The value that lies this share of the way from `low` to `high` on a logarithmic scale.
+fn between(low: f64, high: f64, share: f64) -> f64 {
+    low.powf(1.0 - share) * high.powf(share)
+}

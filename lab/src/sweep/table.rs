@@ -1,5 +1,6 @@
 //! Measurements as a table for people, and as CSV.
 
+use linklab_common::arq::Arq;
 use linklab_common::units::{show_size, show_time};
 
 use super::{Ending, Measurement, Plan, distinct};
@@ -34,7 +35,7 @@ impl Setting {
 
     fn is_implied(self, row: &Measurement) -> bool {
         match self {
-            Self::Window => row.arq == linklab_common::arq::Arq::StopAndWait,
+            Self::Window => row.arq == Arq::StopAndWait,
             Self::FrameSize => row.frame_size.is_none(),
             _ => false,
         }
@@ -73,10 +74,13 @@ impl Plan {
     pub(super) fn conditions(&self, rows: &[Measurement]) -> String {
         let (sweep, varying) = (&self.sweep, Setting::varying(rows));
         let fixed = Setting::ALL.into_iter().filter(|setting| !varying.contains(setting));
+        let auto_sizes_frames = rows.iter().any(|row| row.frame_size.is_none());
         let told = |setting: Setting| {
             let is_set = |row: &&Measurement| !matches!(&*setting.cell(row), "0" | "auto");
             let mut rows = rows.iter().filter(|row| setting == Setting::Code || is_set(row));
-            rows.find_map(|row| setting.phrase(row))
+            let phrase = rows.find_map(|row| setting.phrase(row))?;
+            let but_auto = setting == Setting::FrameSize && auto_sizes_frames;
+            Some(if but_auto { phrase + " (auto picks its own)" } else { phrase })
         };
         let mut phrases: Vec<_> = fixed.filter_map(told).collect();
         phrases.extend(sweep.timeout.map(|time| format!("timeout {}", show_time(time))));
@@ -119,8 +123,17 @@ impl Plan {
         let is_short = |row: &Measurement| {
             row.theory.is_some() && row.delivered > 0 && exchanges > NOTABLE_OVERHEAD * row.seconds
         };
+        let may_stall = |row: &Measurement| {
+            let window_is_fixed = row.window.is_some_and(|window| window > 1);
+            let has_failures = row.theory.is_some() && row.ber + row.loss > 0.0;
+            row.arq == Arq::SelectiveRepeat && window_is_fixed && has_failures
+        };
         let remarks = [
             (true, "Goodput is the share of the line rate that delivers data intact."),
+            (
+                rows.iter().any(|row| row.repeats < self.sweep.repeats as usize),
+                "A point whose first transfer does not finish is not repeated.",
+            ),
             (
                 any(Ending::TooSlow),
                 "too slow: stopped that far through, with its goodput up to there. A smaller\n  \
@@ -135,6 +148,11 @@ impl Plan {
                 rows.iter().any(is_short),
                 "Opening and closing take much of so short a transfer, and the theory leaves\n  \
                  them out. A larger --size brings the two closer.",
+            ),
+            (
+                rows.iter().any(may_stall),
+                "Selective Repeat's formula is an upper bound: a real window cannot move on\n  \
+                 while its oldest frame is missing.",
             ),
         ];
         remarks.into_iter().filter_map(|(needed, remark)| needed.then_some(remark)).collect()

@@ -39,7 +39,7 @@ pub struct GridFlags {
     #[arg(long, value_name = "N")]
     repeats: Option<u32>,
 
-    /// Stop a transfer that has sent N times what a clean line would take [default: 30]
+    /// Stop a transfer that has sent N times what a clean line would take [default: 20]
     #[arg(long, value_name = "N")]
     effort: Option<u32>,
 

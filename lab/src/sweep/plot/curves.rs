@@ -136,20 +136,20 @@ impl Panel<'_> {
                     .line([(0.0, y), (self.width, y)]))
                 (text((-8.0, y), FONT, Anchor::End, &label))
             }
-            (Pen::solid(INK, 1.2).line([(0.0, 0.0), (0.0, self.floor()), (self.width, self.floor())]))
         }
     }
 
     fn horizontal_axis(&self) -> Markup {
         let (floor, ink) = (self.floor(), Pen::solid(INK, 1.2));
-        let whole = matches!(self.axis, Axis::Window | Axis::FrameSize);
+        let ticks = self.x.ticks((self.width / 62.0) as usize, self.axis.is_count());
         html! {
-            @for (value, label) in self.x.ticks((self.width / 62.0) as usize, whole) {
+            @for (value, label) in ticks {
                 @let (x, _) = self.at(value, 0.0);
                 (Pen::solid(RULE, 1.0).line([(x, 0.0), (x, self.height - 1.0)]))
                 (ink.line([(x, floor), (x, floor + 8.0)]))
                 (pen::tick_label((x, floor + 25.0), FONT, &label))
             }
+            (ink.line([(0.0, 0.0), (0.0, floor), (self.width, floor)]))
             @for value in self.x.minor_ticks() {
                 @let (x, _) = self.at(value, 0.0);
                 (Pen::solid(INK, 0.8).line([(x, floor), (x, floor + 4.0)]))

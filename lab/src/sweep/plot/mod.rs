@@ -157,6 +157,10 @@ impl Plot {
 }
 
 impl Axis {
+    fn is_count(self) -> bool {
+        matches!(self, Self::Window | Self::FrameSize)
+    }
+
     fn label(self) -> &'static str {
         match self {
             Self::BitErrorRate => "Bit error rate",

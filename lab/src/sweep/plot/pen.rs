@@ -93,7 +93,7 @@ impl Style {
     }
 }
 
-pub(super) fn coordinates(points: impl IntoIterator<Item = At>) -> String {
+fn coordinates(points: impl IntoIterator<Item = At>) -> String {
     points.into_iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
 }
 

@@ -1,6 +1,7 @@
 //! Where a value falls on an axis, and which values get a label.
 
 use super::Axis;
+use crate::sweep::between;
 
 /// Values that span more than this ratio get a logarithmic scale.
 const WIDEST_LINEAR: f64 = 25.0;
@@ -19,7 +20,7 @@ impl Scale {
     pub fn fitting(axis: Axis, values: &[f64]) -> Self {
         let low = values.iter().copied().filter(|x| *x > 0.0).fold(f64::INFINITY, f64::min);
         let high = values.iter().copied().fold(0.0, f64::max);
-        let base = if matches!(axis, Axis::Window | Axis::FrameSize) { 2.0 } else { 10.0 };
+        let base = if axis.is_count() { 2.0 } else { 10.0 };
         match high / low {
             0.0 => Self::Linear(1.0),
             ..=WIDEST_LINEAR => Self::Linear(high),
@@ -55,7 +56,7 @@ impl Scale {
         match self {
             Self::Linear(high) => shares.map(|share| share * high).collect(),
             Self::Log { low, high, zero, .. } => {
-                let rest = shares.map(|share| low * (high / low).powf(share));
+                let rest = shares.map(|share| between(low, high, share));
                 zero.then_some(0.0).into_iter().chain(rest).collect()
             }
         }

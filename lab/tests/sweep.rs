@@ -199,6 +199,10 @@ fn the_plot_runs_along_the_longest_list_and_splits_a_crowd_into_panels() {
     let (rows, windows) = run(Sweep { windows: vec![2, 4, 8], ..small.clone() });
     assert_eq!((rows.len(), windows.axis), (7, Some(Axis::Window)));
 
+    let codes = (1..=9).map(|n| format!("parity:{n}0").parse().unwrap()).collect();
+    let (_, codes) = run(Sweep { codes, losses: vec![0.0, 0.1], ..small.clone() });
+    assert_eq!(labels(&codes)[2..4], ["parity:10/selective-repeat", "parity:20/stop-and-wait"]);
+
     let (bers, frame_sizes) = (vec![0.0, 1e-6, 1e-5], vec![32, 64, 128, 256]);
     let (_, crowd) = run(Sweep { bers, frame_sizes, ..small });
     assert_eq!((crowd.axis, crowd.series.len()), (Some(Axis::FrameSize), 9));

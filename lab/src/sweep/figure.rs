@@ -6,7 +6,7 @@ use super::table::Setting;
 use super::{Ending, Measurement, Plan, between, distinct, theory};
 
 /// More curves than this in one panel are hard to follow.
-const MAX_CURVES: usize = 6;
+const MAX_CURVES: usize = 8;
 /// The pieces of a theory curve between two marks.
 const CURVE_STEPS: u32 = 12;
 
@@ -29,15 +29,13 @@ impl Plan {
         settings.retain(|setting| along.is_none_or(|(along, ..)| along != *setting));
         let axis = along.map(|(_, axis, _)| axis);
 
-        // The legend takes as many settings as stay readable, and the rest make panels.
-        let crowded = |len: &usize| axis.is_some() && count(&settings[..*len], rows) > MAX_CURVES;
-        let split = (2..=settings.len()).find(crowded).map_or(settings.len(), |len| len - 1);
-        let (legend, panels) = settings.split_at(split);
+        let (legend, panels) =
+            if axis.is_some() { split(settings, rows) } else { (settings, vec![]) };
 
         let mut groups: Vec<(Series, Vec<Row>)> = Vec::new();
         for ((point, _), row) in self.points.iter().zip(rows) {
-            let name = if legend.is_empty() { row.code.clone() } else { words(legend, row) };
-            let panel = words(panels, row);
+            let name = Some(words(&legend, row)).filter(|name| !name.is_empty());
+            let (name, panel) = (name.unwrap_or_else(|| "measured".into()), words(&panels, row));
             match groups.iter_mut().find(|(series, _)| series.name == name && series.panel == panel)
             {
                 Some((_, members)) => members.push((point, row)),
@@ -75,6 +73,18 @@ impl Plan {
         let marks = rows.iter().map(|(point, row)| mark(x(point), row)).collect();
         Series { marks, theory, ..series }
     }
+}
+
+/// The legend takes as many settings as stay readable, and the rest make panels.
+fn split(settings: Vec<Setting>, rows: &[Measurement]) -> (Vec<Setting>, Vec<Setting>) {
+    let (mut legend, mut panels) = (Vec::new(), Vec::new());
+    for setting in settings {
+        legend.push(setting);
+        if count(&legend, rows) > MAX_CURVES {
+            panels.extend(legend.pop());
+        }
+    }
+    (legend, panels)
 }
 
 fn words(settings: &[Setting], row: &Measurement) -> String {

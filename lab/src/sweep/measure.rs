@@ -23,7 +23,7 @@ pub enum Ending {
     Delivered,
     /// It used up the effort allowed, and was stopped.
     TooSlow,
-    /// The sender or the receiver gave up.
+    /// It was given up, or was stopped before any frame got through.
     Failed,
     /// Errors got past the code.
     Damaged,
@@ -110,15 +110,16 @@ impl Plan {
         let run = scenario.run();
 
         let stopped = run.line[0].bytes > scenario.max_wire_bytes;
+        let accepted = run.receiver.clean + run.receiver.corrected;
         let (ending, reason) = match run.sender.outcome {
             Outcome::Delivered => (Ending::Delivered, None),
             Outcome::Damaged => (Ending::Damaged, run.sender.reason),
             _ if run.hung => (Ending::Failed, Some("the simulation came to a halt".into())),
             _ if run.undetected_frames > 0 => (Ending::Damaged, run.sender.reason),
+            _ if stopped && accepted == 0 => (Ending::Failed, Some("no frame got through".into())),
             _ if stopped => (Ending::TooSlow, run.sender.reason),
             _ => (Ending::Failed, run.sender.reason),
         };
-        let accepted = run.receiver.clean + run.receiver.corrected;
         // Selective Repeat may hold far more than it has released in order.
         let bytes = point.frame_size.map_or(run.receiver.bytes, |size| accepted * size);
         Sample {

@@ -139,7 +139,10 @@ impl Plan {
                 "too slow: stopped that far through, with its goodput up to there. A smaller\n  \
                  --size or a larger --effort lets it go further.",
             ),
-            (any(Ending::Failed), "failed: the transfer was given up, and counts as 0."),
+            (
+                any(Ending::Failed),
+                "failed: frames stopped getting through, so it counts as 0. --json says why.",
+            ),
             (
                 any(Ending::Damaged),
                 "damaged: errors got past the code, so the transfer counts as 0.",

@@ -59,14 +59,15 @@ fn the_number_of_threads_changes_no_byte() {
 
 #[test]
 fn the_table_and_the_plot_say_what_went_wrong() {
-    let args = "--code none crc32 --ber 0,1e-4,4e-3,0.5 --size 64KiB --effort 2";
+    let args = "--code none crc32 --ber 0,1e-4,3e-3,0.02,0.5 --size 64KiB --effort 2";
     let table = sweep(args).exits(0).text();
     let ending = |code: &str, ber: &str| {
         let is_it = |line: &&str| line.split_whitespace().take(2).eq([code, ber]);
         table.lines().find(is_it).unwrap().rsplit("  ").next().unwrap()
     };
     assert_eq!([ending("none", "1e-4"), ending("crc32", "5e-1")], ["damaged", "failed"], "{table}");
-    assert!(ending("crc32", "4e-3").starts_with("too slow"), "{table}");
+    assert_eq!(ending("crc32", "2e-2"), "failed", "{table}");
+    assert!(ending("crc32", "3e-3").starts_with("too slow"), "{table}");
     assert!(table.lines().skip(1).all(|line| line.chars().count() <= 80), "{table}");
 
     let svg = sweep(&format!("{args} --plot -")).exits(0).text();

@@ -220,8 +220,10 @@ impl Panel<'_> {
             (text((-8.0, y), 16.0, Anchor::End, trouble.label()))
             @for group in groups {
                 @let pitch = (0.85 * room / group.len() as f64).min(15.0);
-                @for (index, (x, style)) in group.iter().enumerate() {
-                    (style.marker((x + pitch * (index as f64 - (group.len() - 1) as f64 / 2.0), y)))
+                @let span = pitch * (group.len() - 1) as f64;
+                @let left = (group[0].0 - span / 2.0).min(self.width - 9.0 - span).max(9.0);
+                @for (index, (_, style)) in group.iter().enumerate() {
+                    (style.marker((left + pitch * index as f64, y)))
                 }
             }
         }

@@ -62,7 +62,8 @@ pub enum Axis {
 /// Marks that belong together.
 #[derive(Debug, Clone, Default)]
 pub struct Series {
-    /// Its name in the legend. Series of one name look the same in every panel.
+    /// Its name in the legend, of which up to 12 look different.
+    /// Series of one name look the same in every panel.
     pub name: String,
     /// The heading of its panel. Series with the same heading share one.
     pub panel: String,

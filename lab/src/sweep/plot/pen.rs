@@ -76,19 +76,13 @@ impl Style {
         Pen::solid(self.colour(), 2.4)
     }
 
-    /// Each shape comes once filled and once hollow. After that, a marker is its series' number.
+    /// Each shape comes once filled and once hollow.
     pub fn marker(self, (x, y): At) -> Markup {
         let (round, shape) = (self.0 / SHAPES.len(), self.0 % SHAPES.len());
         let fill = if (round + shape).is_multiple_of(2) { self.colour() } else { "white" };
         html! {
-            g transform=(format!("translate({x:.1} {y:.1})")) {
-                @if round < 2 {
-                    path d=(SHAPES[shape]) fill=(fill) stroke=(self.colour()) stroke-width="1.8" {}
-                } @else {
-                    circle r="9" fill="white" stroke=(self.colour()) {}
-                    (text((0.0, 0.0), 11.0, Anchor::Middle, &(self.0 + 1).to_string()))
-                }
-            }
+            path transform=(format!("translate({x:.1} {y:.1})")) d=(SHAPES[shape]) fill=(fill)
+                stroke=(self.colour()) stroke-width="1.8" {}
         }
     }
 }

@@ -18,7 +18,10 @@ pub fn tables(story: &Story) -> Markup {
             @let traced = story.message.has(role);
             table.figures {
                 thead { tr {
-                    th { (name(role)) @if traced && story.message.done(role).is_none() { " so far" } }
+                    th {
+                        (name(role))
+                        @if traced && story.message.done(role).is_none() { " so far" }
+                    }
                     @if traced && role == Role::Channel { td { "forward" } td { "reverse" } }
                     @else { td {} }
                 } }
@@ -58,7 +61,8 @@ fn sender(totals: &SenderSummary) -> Markup {
 
 fn channel(totals: &ChannelSummary, seed: Option<u64>) -> Markup {
     let row = |label, count: fn(&LineTotals) -> u64| {
-        html! { tr { th { (label) } td { (count(&totals.forward)) } td { (count(&totals.reverse)) } } }
+        let [forward, reverse] = [&totals.forward, &totals.reverse].map(count);
+        html! { tr { th { (label) } td { (forward) } td { (reverse) } } }
     };
     html! {
         (row("bits flipped", |way| way.flips))

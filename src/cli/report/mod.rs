@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Subcommand;
+use linklab_common::text::printable;
 use linklab_common::trace;
 use linklab_lab::report::Report;
 
@@ -41,7 +42,9 @@ pub enum Command {
 pub fn run(Command::Report { traces, out }: Command, json: bool) -> Result<Exit> {
     let mut report = Report::default();
     for path in &traces {
-        read(&mut report, path).map_err(|error| bad_input(format!("{path:?}: {error}")))?;
+        // The error can quote the trace, which may be anybody's.
+        let refuse = |error| bad_input(printable(&format!("{path:?}: {error}")));
+        read(&mut report, path).map_err(refuse)?;
     }
     let target = Target::new("--out", &out, &traces, json)?;
     let page = report.finish();

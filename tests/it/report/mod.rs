@@ -76,11 +76,14 @@ fn bad_input_is_refused_and_destroys_nothing() {
     linklab(folder.path(), "demo --trace t").exits(0);
     fs::copy(folder.path().join("t"), folder.path().join("u")).unwrap();
     fs::write(folder.path().join("notes"), "hello\n").unwrap();
+    let escape = r#"{"linklab_trace":1,"started_us":0}|{"role":"\u001b[2J\n"}|{}"#;
+    fs::write(folder.path().join("escape"), escape.replace('|', "\n")).unwrap();
     let contents = || ["t", "u", "notes"].map(|name| fs::read(folder.path().join(name)).unwrap());
     let before = contents();
     for (args, code, message) in [
         ("report absent --out a.html", 2, "\"absent\": "),
         ("report notes --out a.html", 2, "not a linklab trace"),
+        ("report escape --out a.html", 2, r"line 2 is not an event: unknown variant `\u{1b}[2J\n`"),
         ("report t --out ./t", 2, "would overwrite"),
         ("report t --out u", 2, "would overwrite"),
         ("report t --out - --json", 2, "needs stdout"),
@@ -91,5 +94,5 @@ fn bad_input_is_refused_and_destroys_nothing() {
         let run = linklab(folder.path(), args);
         assert_eq!(run.exits(code).says(message).stderr.lines().count(), 1, "{run}");
     }
-    assert_eq!((contents(), files(folder.path()).len()), (before, 3));
+    assert_eq!((contents(), files(folder.path()).len()), (before, 4));
 }

@@ -99,7 +99,10 @@ fn viewer() -> Markup {
                     output #found {}
                 }
                 span {
-                    label { input #scale type="checkbox" autocomplete="off"; " Time to scale " kbd { "t" } }
+                    label {
+                        input #scale type="checkbox" autocomplete="off";
+                        " Time to scale " kbd { "t" }
+                    }
                     button #smaller aria-label="Zoom out" { "−" }
                     button #larger aria-label="Zoom in" { "+" }
                 }

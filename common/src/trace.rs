@@ -73,12 +73,15 @@ pub enum Error {
     /// The first line is not a trace's.
     #[error("this is not a linklab trace; make one with --trace FILE")]
     NotATrace,
+    /// An editor or a shell has saved it again in another encoding.
+    #[error("this file is in UTF-16, and a trace is in UTF-8; use the file that --trace wrote")]
+    Utf16,
     /// The format is newer than this program.
     #[error("this trace has format version {0}, and this linklab reads up to {VERSION}")]
     TooNew(u32),
     /// A line other than the last is broken.
     #[error("line {0} is not an event: {1}")]
-    BadLine(u64, serde_json::Error),
+    BadLine(u64, String),
 }
 
 /// Reads the records of a trace in order.
@@ -96,6 +99,9 @@ impl<R: BufRead> Reader<R> {
     pub fn new(mut input: R) -> Result<Self, Error> {
         let mut line = Vec::new();
         input.by_ref().take(4096).read_until(b'\n', &mut line)?;
+        if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'{', 0, ..] | [0, b'{', ..] = line[..] {
+            return Err(Error::Utf16);
+        }
         let json = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line);
         let Heading { linklab_trace, started_us } =
             serde_json::from_slice(json).map_err(|_| Error::NotATrace)?;
@@ -126,7 +132,11 @@ impl<R: BufRead> Reader<R> {
                 Ok(record) => return Ok(Some(record)),
                 Err(_) if self.line.trim_ascii().is_empty() => {}
                 Err(_) if self.input.fill_buf()?.is_empty() => self.cut_short = true,
-                Err(error) => return Err(Error::BadLine(self.line_number, error)),
+                Err(error) => {
+                    // The parser saw only this line, so its own line number would mislead.
+                    let cause = error.to_string().replace(" at line 1 column", " at column");
+                    return Err(Error::BadLine(self.line_number, cause));
+                }
             }
         }
     }
@@ -176,6 +186,7 @@ mod tests {
 
     #[test]
     fn other_files_are_refused_with_the_reason() {
+        assert!(matches!(events("{\0\"\0"), Err(Error::Utf16)));
         assert!(matches!(events("hello"), Err(Error::NotATrace)));
         assert!(matches!(events(&TRACE.replacen('1', "2", 1)), Err(Error::TooNew(2))));
         assert!(matches!(events(&TRACE.replace(":9", ":")), Err(Error::BadLine(2, _))));

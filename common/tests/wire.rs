@@ -2,6 +2,8 @@
 
 use bytes::{Bytes, BytesMut};
 use linklab_common::arq::{Arq, SeqSpace};
+use linklab_common::bits::Bits;
+use linklab_common::codes::Codec;
 use linklab_common::wire::{
     Arrival, Closing, Coding, Content, Copies, Frame, FrameCodec, Inner, Opening, Report, Stamp,
     Status,
@@ -43,12 +45,21 @@ fn frames(bytes: &[u8]) -> Vec<Frame> {
     arrivals(bytes, usize::MAX).into_iter().map(|arrival| arrival.frame).collect()
 }
 
+/// The example on the protocol page, which was worked out with Python's `struct` and `zlib`.
 #[test]
-fn a_frame_has_the_bytes_that_the_protocol_page_gives() {
-    let fields =
-        b"\x1a\xcf\xfc\x1d\x03\x05\x06\x07\x01\x02\x03\x04\0\0\0\x09\0\0\0\x02\0\0\0\x10\0\0\0\0";
-    let check = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(fields);
-    assert_eq!(wire([&data(9, b"hi")]), [&fields[..], &check.to_be_bytes(), b"hi"].concat());
+fn a_frame_has_the_documented_bytes() {
+    let body = "crc32"
+        .parse::<Codec>()
+        .unwrap()
+        .encode(Bits::from_bytes(b"hi".into()))
+        .into_bytes()
+        .into();
+    let frame = Frame {
+        stamp: Stamp { transfer: 0xcafe_0001, message: 0, serial: 1, copies: Copies::One },
+        content: Content::Data { seq: 0, bits: 16, coding: Ok(Coding::Opening), body },
+    };
+    let expected = "1acffc1d03000001cafe00010000000000000006000000100000000073006e336869ac2a93d8";
+    assert_eq!(hex::encode(wire([&frame])), expected);
 }
 
 #[test]

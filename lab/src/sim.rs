@@ -34,6 +34,8 @@ pub struct Scenario {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Incident {
+    /// The line becomes another at this time.
+    Change(Duration, Box<Impairments>),
     /// The connection breaks at this time.
     Disconnect(Duration),
     /// The receiver's disk takes only this many bytes.
@@ -122,6 +124,7 @@ struct World<'a> {
     scenario: &'a Scenario,
     watch: Option<Watch<'a>>,
     now: Duration,
+    changed_until: Duration,
     sender: Sender,
     forward: Way,
     receiver: Receiver,
@@ -139,11 +142,12 @@ impl<'a> World<'a> {
         let (now, transfer) = (Duration::ZERO, 0x5eed_1e55 ^ impairments.seed as u32);
         let message = Message::new("data", Some(data.len() as u64));
         let mut sender = Sender::new(now, settings, (transfer, 0), message);
-        sender.handle_data(data.clone());
-        sender.handle_end();
+        sender.handle_data(now, data.clone());
+        sender.handle_end(now);
         Self {
             scenario,
             now,
+            changed_until: now,
             sender,
             forward: Way::new(impairments, Direction::Forward, watch.is_some()),
             receiver: Receiver::new(now, Limits::default()),
@@ -159,6 +163,7 @@ impl<'a> World<'a> {
     fn run(mut self) -> Run {
         let mut turns_at_once = 0;
         loop {
+            self.change_line();
             self.sender_turn();
             self.receiver_turn();
             if let (Some(summary), true) = (self.sender.summary(), self.receiver.is_closed()) {
@@ -202,6 +207,18 @@ impl<'a> World<'a> {
 
     fn has_ended(&self, way: &Way) -> bool {
         way.line.is_finished() || self.disconnect_at().is_some_and(|at| at <= self.now)
+    }
+
+    fn change_line(&mut self) {
+        for incident in &self.scenario.incidents {
+            if let Incident::Change(at, impairments) = incident
+                && (self.changed_until..self.now).contains(at)
+            {
+                self.forward.line.retune(impairments);
+                self.reverse.line.retune(impairments);
+            }
+        }
+        self.changed_until = self.now;
     }
 
     fn sender_turn(&mut self) {

@@ -41,7 +41,7 @@ enum Wake {
 
 pub(crate) async fn serve(server: Arc<Server>, number: u64, mut stream: TcpStream) -> Outcome {
     let mut session = Box::new(Session::new(server.clone(), number));
-    while !session.receiver.is_closed() && !(session.interrupted && session.storing.is_none()) {
+    while !session.is_over() {
         let wake = session.wait(&mut stream).await;
         let work = spawn_blocking(move || {
             session.work(wake);
@@ -100,6 +100,11 @@ impl Session {
             storing: None,
             server,
         }
+    }
+
+    /// An interrupt does not wait for the sender, only for a file that is being stored.
+    fn is_over(&self) -> bool {
+        self.receiver.is_closed() || (self.interrupted && self.storing.is_none())
     }
 
     /// Sends replies while waiting for something that needs work.

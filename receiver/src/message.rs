@@ -153,14 +153,9 @@ impl Message {
         self.closed = true;
         let sha256: [u8; 32] = self.hasher.finalize_reset().into();
         self.summary.sha256 = Some(hex::encode(sha256));
-        self.summary.reason = if bits != sent {
-            Some(format!("{bits} bits were accepted and {sent} sent: frames were taken for others"))
-        } else {
-            let code = self.opening.code_name();
-            (sha256 != closing.sha256)
-                .then(|| format!("errors slipped past {code}, and the SHA-256 caught it"))
-        };
-        Some(self.summary.reason.is_none())
+        let intact = bits == sent && sha256 == closing.sha256;
+        self.summary.reason = (!intact).then(|| self.opening.explain_damage());
+        Some(intact)
     }
 }
 

@@ -31,9 +31,9 @@ impl Stall {
         let heard = match (replies, garbled) {
             (0, 0) => "nothing came back".into(),
             (0, _) => format!("{} came back with no frame in it", show_size(garbled)),
-            _ if bit_error_rate == 0.0 => format!("{naks} NAKs came back"),
+            _ if bit_error_rate == 0.0 => format!("{replies} came back, {naks} NAKs among them"),
             _ => format!(
-                "{naks} NAKs came back; about 1 bit in {:.0} is wrong",
+                "{replies} came back, {naks} NAKs among them; about 1 bit in {:.0} is wrong",
                 1.0 / bit_error_rate
             ),
         };
@@ -55,7 +55,8 @@ impl Stall {
                  and flips at most 1 bit in 10"
                     .into()
             }
-            _ if settings.window_is_unsafe() => UNSAFE_WINDOW.into(),
+            _ if phase == Phase::Closing => "look at the receiver's log".into(),
+            _ if settings.opening.window_is_unsafe() => UNSAFE_WINDOW.into(),
             Code::Auto if self.naks > 0 => {
                 format!("try smaller frames (--frame-size {smaller}) or a quieter line")
             }
@@ -73,19 +74,9 @@ const UNSAFE_WINDOW: &str = "the window is too large for the sequence numbers; u
 
 /// Explains a digest that did not match.
 pub(crate) fn damaged(settings: &Settings) -> Diagnosis {
-    let code = &settings.options.code;
-    let (cause, advice) = if settings.window_is_unsafe() {
-        ("old frames were taken for new ones, or errors slipped past", UNSAFE_WINDOW)
-    } else if settings.options.seq_bits.is_some_and(|bits| bits < 16) {
-        (
-            "a late frame was taken for a new one, or errors slipped past",
-            "try more --seq-bits or a stronger code",
-        )
-    } else {
-        (
-            "errors slipped past",
-            "try a code that detects more, such as --code crc32 or --code crc64",
-        )
+    let advice = match settings.opening.window_is_unsafe() {
+        true => UNSAFE_WINDOW,
+        false => "try a code that detects more, such as --code crc32 or --code crc64",
     };
-    (format!("{cause} {code}, and the SHA-256 caught it"), Some(advice.into()))
+    (settings.opening.explain_damage(), Some(advice.into()))
 }

@@ -13,8 +13,6 @@ use crate::tuner::Trial;
 
 /// Timers and schedulers add about this much to any round trip.
 const SLACK: Duration = Duration::from_millis(2);
-/// The limit's growth in a round trip until the line is found full.
-const STARTUP_GAIN: f64 = 3.0;
 /// The rate is the best seen in the last one to two spans of this many round trips.
 const SPAN: u32 = 4;
 /// The first flight takes no longer than this, even if the line is as slow as the OPEN allows.
@@ -48,21 +46,27 @@ pub(crate) struct Flight {
     carried: u64,
     /// A round trip ends when this serial is answered.
     round_end: u64,
+    /// The length of answered frames, smoothed as their round trip is.
+    usual_bytes: Option<f64>,
+    /// The best rate ever seen.
+    fastest: f64,
     capacity: Capacity,
 }
 
 impl Flight {
     pub fn new(arq: Arq, first_flight: usize) -> Self {
         // Go-Back-N throws away whatever is queued behind an error, so it keeps the queue short.
-        let gain = if arq == Arq::GoBackN { 1.1 } else { 2.0 };
+        let gains = if arq == Arq::GoBackN { (2.5, 1.1) } else { (5.0, 2.0) };
         let capacity =
-            Capacity { gain, first_flight, base_rtt: Duration::MAX, ..Capacity::default() };
+            Capacity { gains, first_flight, base_rtt: Duration::MAX, ..Capacity::default() };
         Self {
             entries: VecDeque::new(),
             next_serial: 0,
             bytes: 0,
             carried: 0,
             round_end: 0,
+            usual_bytes: None,
+            fastest: 0.0,
             capacity,
         }
     }
@@ -100,7 +104,10 @@ impl Flight {
         }
         let entry = self.pop()?;
         self.carried += entry.bytes as u64;
-        self.capacity.sample(self.carried - entry.carried, rtt, entry.alone);
+        self.capacity.sample(self.carried - entry.carried, rtt, &entry);
+        let (bytes, usual) = (entry.bytes as f64, self.usual_bytes);
+        self.usual_bytes = Some(usual.map_or(bytes, |usual| (7.0 * usual + bytes) / 8.0));
+        self.fastest = self.fastest.max(self.rate());
         if serial >= self.round_end {
             self.round_end = self.next_serial;
             self.capacity.end_round();
@@ -117,7 +124,7 @@ impl Flight {
     }
 
     pub fn limit(&self) -> usize {
-        self.capacity.limit()
+        self.capacity.limit(self.entries.front().map_or(0, |oldest| oldest.bytes))
     }
 
     /// The line's rate in bytes a second is at least this.
@@ -125,16 +132,18 @@ impl Flight {
         self.capacity.rate()
     }
 
-    /// The longest that this many bytes can take to put on the line.
-    pub fn sending_time(&self, bytes: usize) -> Duration {
-        Duration::try_from_secs_f64(bytes as f64 / self.rate()).unwrap_or_default()
+    /// How much longer a frame of this many bytes can take than those whose round trips we know.
+    pub fn extra_time(&self, bytes: usize) -> Duration {
+        let extra = bytes as f64 - self.usual_bytes.unwrap_or(0.0);
+        Duration::try_from_secs_f64(extra / self.fastest).unwrap_or_default()
     }
 }
 
 /// The estimate of what the line holds.
 #[derive(Debug, Default)]
 struct Capacity {
-    gain: f64,
+    /// The limit over what the line holds: until it is found full, and afterwards.
+    gains: (f64, f64),
     first_flight: usize,
     /// The best rate in this span and in the one before.
     rates: [f64; 2],
@@ -143,7 +152,9 @@ struct Capacity {
     peak: f64,
     /// Rounds in a row in which the rate hardly grew.
     flat_rounds: u32,
+    /// The round trip of an empty line, and the length of the frame that measured it.
     base_rtt: Duration,
+    base_bytes: usize,
     /// Whether `base_rtt` has been measured again because it proved too short.
     remeasured: bool,
     /// Whether the line is being emptied to do that.
@@ -155,15 +166,20 @@ impl Capacity {
         self.rates[0].max(self.rates[1])
     }
 
-    fn sample(&mut self, bytes: u64, rtt: Duration, alone: bool) {
+    /// Takes the round trip of `entry`, during which `carried` bytes left the line.
+    fn sample(&mut self, carried: u64, rtt: Duration, entry: &Entry) {
         let rtt = rtt.max(Duration::from_micros(1));
-        self.rates[0] = self.rates[0].max(bytes as f64 / rtt.as_secs_f64());
-        if self.draining && alone {
-            (self.base_rtt, self.peak, self.flat_rounds) = (rtt, self.rate(), 0);
+        self.rates[0] = self.rates[0].max(carried as f64 / rtt.as_secs_f64());
+        // Under jitter the shortest round trip is far below the usual one, and misled us before.
+        let mut base_rtt = if self.remeasured { 2 * rtt } else { rtt };
+        if self.draining && entry.alone {
+            (base_rtt, self.base_rtt) = (rtt, Duration::MAX);
+            (self.peak, self.flat_rounds) = (self.rate(), 0);
             (self.draining, self.remeasured) = (false, true);
         }
-        // Under jitter the shortest round trip is far below the usual one, and misled us before.
-        self.base_rtt = self.base_rtt.min(if self.remeasured { 2 * rtt } else { rtt });
+        if base_rtt < self.base_rtt {
+            (self.base_rtt, self.base_bytes) = (base_rtt, entry.bytes);
+        }
     }
 
     fn end_round(&mut self) {
@@ -182,13 +198,15 @@ impl Capacity {
         }
     }
 
-    fn limit(&self) -> usize {
+    /// The limit while frames have `frame_bytes`. A longer frame has a longer round trip.
+    fn limit(&self, frame_bytes: usize) -> usize {
         let pipe = self.rate() * self.base_rtt.saturating_add(SLACK).as_secs_f64();
+        let longer = frame_bytes.saturating_sub(self.base_bytes) as f64;
         let first_flight = (self.first_flight as f64).min(self.rate() * FIRST_FLIGHT_SECONDS);
         (match self.flat_rounds {
             _ if self.draining => 0.0,
-            0 => first_flight.max(STARTUP_GAIN * pipe),
-            _ => self.gain * pipe,
+            0 => first_flight.max(self.gains.0 * pipe + longer),
+            _ => self.gains.1 * pipe + longer,
         }) as usize
     }
 }

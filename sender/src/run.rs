@@ -118,8 +118,8 @@ impl<'a> Link<'a> {
                     self.outgoing.clear();
                 }
                 Wake::Read(result) => self.receive(&mut sender, result),
-                Wake::Input(Some(Ok(chunk))) if chunk.is_empty() => sender.handle_end(),
-                Wake::Input(Some(Ok(chunk))) => sender.handle_data(chunk),
+                Wake::Input(Some(Ok(chunk))) if chunk.is_empty() => sender.handle_end(self.now()),
+                Wake::Input(Some(Ok(chunk))) => sender.handle_data(self.now(), chunk),
                 Wake::Input(failure) => {
                     let error =
                         failure.and_then(Result::err).unwrap_or(io::ErrorKind::Other.into());

@@ -135,7 +135,7 @@ impl Settings {
     fn check_window(&self) -> Result<(), SettingsError> {
         let Opening { arq, seq, window, .. } = self.opening;
         let (bits, safe) = (seq.bits(), arq.safe_window(seq));
-        if !self.window_is_unsafe() || self.options.allow_unsafe_window {
+        if !self.opening.window_is_unsafe() || self.options.allow_unsafe_window {
             return Ok(());
         }
         let rule =
@@ -144,10 +144,6 @@ impl Settings {
             "--window {window} is too large for --seq-bits {bits}: {arq} allows {rule} = {safe}, \
              or a frame sent again can be taken for a new one (--allow-unsafe-window shows it)"
         )))
-    }
-
-    pub(crate) fn window_is_unsafe(&self) -> bool {
-        u64::from(self.opening.window) > self.opening.arq.safe_window(self.opening.seq)
     }
 
     /// The most payload bytes that the window may hold.
@@ -175,7 +171,7 @@ mod tests {
             let error = too_large.clone().validate().unwrap_err().to_string();
             assert!(error.contains(&format!("= {limit},")), "{error}");
             too_large.allow_unsafe_window = true;
-            assert!(too_large.validate().unwrap().window_is_unsafe());
+            assert!(too_large.validate().unwrap().opening.window_is_unsafe());
         }
     }
 

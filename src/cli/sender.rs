@@ -103,7 +103,7 @@ pub(super) struct ProtocolFlags {
     header_copies: Option<Copies>,
 }
 
-fn parse_copies(text: &str) -> Result<Copies, &'static str> {
+pub(super) fn parse_copies(text: &str) -> Result<Copies, &'static str> {
     let found = Copies::ALL.into_iter().find(|copies| text.parse() == Ok(copies.count()));
     found.ok_or("use 1, 3, 7 or 15")
 }

@@ -24,8 +24,19 @@ fn a_file_takes_the_flags_of_all_three_roles() {
     let [file, out] =
         ["data", "out"].map(|name| dir.path().join(name).to_str().unwrap().to_owned());
     std::fs::write(&file, random_bytes(1000, 1)).unwrap();
-    let flags =
-        ["--arq", "gbn", "--window", "4", "--timeout", "60s", "--fault", "drop data 2", "--json"];
+    let flags = [
+        "--arq",
+        "gbn",
+        "--window",
+        "4",
+        "--timeout",
+        "60s",
+        "--fault",
+        "drop data 2",
+        "--delay",
+        "100ms",
+        "--json",
+    ];
     let lines = run("linklab", &[&["demo", &file, "--out", &out][..], &flags].concat())
         .exits(0)
         .json_lines();

@@ -134,7 +134,7 @@ impl Line {
     }
 
     /// Changes the settings, other than seed and framing, for the bytes still to come.
-    pub(crate) fn retune(&mut self, impairments: &Impairments) {
+    pub fn retune(&mut self, impairments: &Impairments) {
         self.path.set(impairments);
     }
 

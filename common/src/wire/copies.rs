@@ -60,9 +60,10 @@ impl Copies {
     }
 }
 
-/// The wrong bits of each byte of the copies in `bytes`, given what was sent.
+/// The wrong bits of each byte of the damaged copies in `bytes`, given what was sent.
 pub(super) fn errors<'a>(bytes: &'a [u8], sent: &'a [u8]) -> impl Iterator<Item = u8> + 'a {
-    bytes.chunks(sent.len()).flat_map(move |copy| copy.iter().zip(sent).map(|(a, b)| a ^ b))
+    let damaged = bytes.chunks(sent.len()).filter(move |copy| *copy != sent);
+    damaged.flat_map(move |copy| copy.iter().zip(sent).map(|(a, b)| a ^ b))
 }
 
 #[cfg(test)]

@@ -98,6 +98,24 @@ impl Opening {
         self.code.as_ref().map_or("auto".into(), Codec::to_string)
     }
 
+    /// Whether the window is too large for the sequence numbers.
+    pub fn window_is_unsafe(&self) -> bool {
+        u64::from(self.window) > self.arq.safe_window(self.seq)
+    }
+
+    /// How a message with these settings can have failed its digest. Both ends say the same.
+    pub fn explain_damage(&self) -> String {
+        let slipped = format!("errors slipped past {}", self.code_name());
+        let cause = if self.window_is_unsafe() {
+            format!("a frame sent again was taken for a new one, or {slipped}")
+        } else if self.seq.bits() < 16 {
+            format!("{slipped}, or a frame came so late that its number was in use again")
+        } else {
+            slipped
+        };
+        format!("{cause}; the SHA-256 caught it")
+    }
+
     /// The body of the OPEN.
     pub fn emit(&self) -> Bytes {
         let mut out = vec![VERSION, self.arq as u8, self.seq.bits()];
@@ -109,7 +127,7 @@ impl Opening {
             out.put_slice(value);
         };
         option(CODE, self.code_name().as_bytes());
-        option(NAME, self.name[..self.name.floor_char_boundary(MAX_NAME)].as_bytes());
+        option(NAME, &self.name.as_bytes()[..self.name.floor_char_boundary(MAX_NAME)]);
         if let Some(size) = self.size {
             option(SIZE, &size.to_be_bytes());
         }
@@ -146,7 +164,9 @@ impl Opening {
                 SIZE => size = Some(value.try_get_u64()?),
                 CODE => code = Some(String::from_utf8_lossy(value)),
                 AS_BITS => as_bits = true,
-                ESSENTIAL.. => return refuse(format!("option {tag} is unknown to this version")),
+                _ if tag >= ESSENTIAL => {
+                    return refuse(format!("option {tag} is unknown to this version"));
+                }
                 _ => {}
             }
         }

@@ -12,7 +12,7 @@ use crate::working::utilisation::utilisation;
 // The formulas need a timeout and a window. Where the user fixes neither, these give the values on
 // which the sender settles. Tests hold them to it.
 
-/// Stop-and-wait waits for two cycles and this many seconds.
+/// Stop-and-wait waits for a cycle and this many seconds.
 const TIMEOUT_MARGIN: f64 = 0.010;
 /// Go-Back-N keeps this many times a cycle and its slack on the line.
 const WINDOW_GAIN: f64 = 1.1;
@@ -98,7 +98,7 @@ impl Link {
         let silent = 1.0 - answered;
         // The sender's own timeout doubles after one silence, and again after two.
         let backoff = answered + 2.0 * silent * answered + 4.0 * silent * silent;
-        let adaptive = (2.0 * self.cycle + TIMEOUT_MARGIN * self.second) * backoff;
+        let adaptive = (self.cycle + TIMEOUT_MARGIN * self.second) * backoff;
         let attempt = answered * self.cycle + silent * self.timeout.unwrap_or(adaptive);
         utilisation(Arq::StopAndWait, 1, attempt, 1.0 - answered * self.decodes)
     }

@@ -36,7 +36,10 @@ fn random_bytes(len: usize) -> Bytes {
 }
 
 fn scenario(options: Options, line: Impairments, len: usize) -> Scenario {
-    Scenario::new(options.validate().unwrap(), line, random_bytes(len))
+    let mut scenario = Scenario::new(options.validate().unwrap(), line, random_bytes(len));
+    // A transfer that crawls should fail its test, not stall it.
+    scenario.max_wire_bytes = 10 * len as u64 + (8 << 20);
+    scenario
 }
 
 #[track_caller]

@@ -2,8 +2,11 @@
 //!
 //! `LINKLAB_SOAK=100000` runs that many seeds, and `LINKLAB_SOAK=7..8` runs one again.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use linklab_channel::{Burst, Gilbert};
 use linklab_common::arq::SeqSpace;
+use linklab_common::event::{Event, Fate, Role};
 use linklab_lab::sim::Incident;
 use rand::RngExt;
 use rayon::prelude::*;
@@ -91,8 +94,9 @@ impl Dice {
     }
 }
 
-/// Anything goes: weak codes, unsafe windows, reordering, hopeless lines, failing disks.
-fn any_scenario(seed: u64) -> Scenario {
+/// Anything goes: weak codes, unsafe windows, reordering, hopeless lines, failing disks. Also gives the
+/// longest that the sender may go without progress.
+fn any_scenario(seed: u64) -> (Scenario, Duration) {
     let mut dice = Dice(Xoshiro256PlusPlus::seed_from_u64(seed));
     let mut options = dice.options(&[&WEAK_CODES[..], &STRONG_CODES].concat(), 2000.0);
     options.timeout = dice.time(0.3, 2e-3, 2.0);
@@ -105,7 +109,8 @@ fn any_scenario(seed: u64) -> Scenario {
     let mut line = dice.line(seed, harshness);
     line.ber = dice.maybe(0.1, 1e-3, 0.2).unwrap_or(line.ber);
     line.reorder = dice.maybe(0.3, 1e-3, 0.5).unwrap_or(0.0);
-    let len = dice.length(&options);
+    line.rate = dice.maybe(0.1, 300.0, 5e4).or(line.rate);
+    let (len, give_up) = (dice.length(&options), options.give_up);
     let mut scenario = scenario(options, line, len);
     scenario.max_wire_bytes = 2 << 20;
     let incidents = [
@@ -115,18 +120,26 @@ fn any_scenario(seed: u64) -> Scenario {
         dice.0.random_bool(0.03).then_some(Incident::SyncFails),
     ];
     scenario.incidents = incidents.into_iter().flatten().collect();
-    scenario
+    (scenario, give_up)
 }
 
 /// Checks the promises, and gives the sender's outcome.
 fn soak(seed: u64) -> Outcome {
-    let scenario = any_scenario(seed);
-    let run = std::panic::catch_unwind(|| scenario.run()).unwrap_or_else(|_| panic!("seed {seed}"));
+    let (scenario, give_up) = any_scenario(seed);
+    let (mut news, mut longest_wait) = (Duration::ZERO, Duration::ZERO);
+    let watched = AssertUnwindSafe(|| {
+        scenario.watch(|now, role, event| match (role, event) {
+            (Role::Sender, Event::Received(got)) if got.fate == Fate::Clean => news = now,
+            (Role::Sender, Event::Sent(_)) => longest_wait = longest_wait.max(now - news),
+            _ => {}
+        })
+    });
+    let run = catch_unwind(watched).unwrap_or_else(|_| panic!("seed {seed}"));
     let (sender, receiver) = (&run.sender, &run.receiver);
     let check =
         |holds: bool, promise| assert!(holds, "seed {seed}: {promise}\n{sender:?}\n{receiver:?}");
     let identical = run.stored.as_ref().map(|stored| *stored == scenario.data);
-    check(!run.hung, "nothing hangs");
+    check(!run.hung && longest_wait <= give_up, "nothing hangs");
     let truth = identical
         .map_or(Outcome::Failed, |same| if same { Outcome::Delivered } else { Outcome::Damaged });
     check(receiver.outcome == truth, "the receiver reports what is stored");

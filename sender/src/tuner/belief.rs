@@ -6,18 +6,24 @@
 use std::sync::LazyLock;
 
 use linklab_common::units::show_size;
+use linklab_common::wire::Inner;
 
 use super::model::{Line, Noise, Shape, spared};
 
-/// Each rate of the grid is this factor below the one before.
-const STEP: f64 = 1.15;
-/// From 3 wrong bytes in 4, down to about 1 in 10^8.
-const RATES: i32 = 130;
+/// The highest and lowest share of wrong bytes on the grid.
+const RATES: (f64, f64) = (0.75, 1e-8);
 /// Each value with its prior weight.
 const CLUMPS: [(f64, f64); 6] =
     [(1.0, 0.8), (4.0, 0.04), (16.0, 0.04), (64.0, 0.04), (256.0, 0.04), (1024.0, 0.04)];
-const FATALS: [(f64, f64); 5] =
-    [(0.0, 0.96), (4e-6, 0.01), (3e-5, 0.01), (2.5e-4, 0.01), (2e-3, 0.01)];
+const FATALS: [(f64, f64); 7] = [
+    (0.0, 0.94),
+    (4e-6, 0.01),
+    (1.6e-5, 0.01),
+    (6e-5, 0.01),
+    (2.5e-4, 0.01),
+    (1e-3, 0.01),
+    (4e-3, 0.01),
+];
 /// The prior weight of the quietest rate, which stands for a clean line.
 const CLEAN: f64 = 0.3;
 /// The chance that the line has become any other between two observations.
@@ -25,16 +31,25 @@ const CHANGE: f64 = 1e-3;
 /// How many lines stand in for the whole belief when choosing.
 const SAMPLES: usize = 48;
 
-/// Every noise of the grid, with its prior weight.
+/// Every noise of the grid, with its prior weight: the same for each order of magnitude.
 static GRID: LazyLock<Vec<(Noise, f64)>> = LazyLock::new(|| {
+    let next = |rate: &f64| (*rate > RATES.1).then(|| rate / (1.0 + step(*rate)));
+    let share = |rate: f64| match rate > RATES.1 {
+        true => (1.0 - CLEAN) * libm::log1p(step(rate)) / libm::log(RATES.0 / RATES.1),
+        false => CLEAN,
+    };
     let noises = CLUMPS.into_iter().flat_map(|(clump, weight)| {
-        (0..RATES).map(move |i| {
-            let share = if i == RATES - 1 { CLEAN } else { (1.0 - CLEAN) / f64::from(RATES - 1) };
-            (Noise { rate: 0.75 / STEP.powi(i), clump }, weight * share)
-        })
+        let rates = std::iter::successors(Some(RATES.0), next);
+        rates.map(move |rate| (Noise { rate, clump }, weight * share(rate)))
     });
     noises.collect()
 });
+
+/// The relative distance between rates of the grid. The errors in a block vary by about the square
+/// root of their number, so the more there are, the more exactly the rate must be known.
+fn step(rate: f64) -> f64 {
+    (0.016 / rate.sqrt()).min(0.5)
+}
 
 #[derive(Debug)]
 pub(super) struct Belief {
@@ -68,6 +83,16 @@ impl Belief {
         self.clean.1 += bytes;
         if self.clean.1 >= self.clean.0 / 4 {
             self.count_clean();
+        }
+    }
+
+    /// Takes a data frame that was accepted with `damaged` of its bytes wrong.
+    pub fn saw_acceptance(&mut self, shape: &Shape, damaged: usize) {
+        self.saw(shape.wire_bytes, damaged);
+        // Whether Reed-Solomon copes follows from the count. That Viterbi coped says more: the
+        // errors were spread out.
+        if damaged > 0 && shape.protection.inner != Inner::None {
+            self.update(|noise| [shape.repairs(noise); FATALS.len()]);
         }
     }
 
@@ -106,7 +131,7 @@ impl Belief {
         self.update(|noise| {
             let mean = noise.rate * bytes as f64;
             // The true rate lies anywhere within half a step of the grid's, which widens the count.
-            let excess = noise.clump - 1.0 + mean * ((STEP - 1.0) / 2.0).powi(2);
+            let excess = noise.clump - 1.0 + mean * (step(noise.rate) / 2.0).powi(2);
             let chance = libm::exp(log_negative_binomial(count, mean, excess) - orderings);
             spared.map(|spared| chance * spared)
         });

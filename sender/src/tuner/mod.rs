@@ -24,6 +24,8 @@ use crate::window::Slot;
 
 /// A change must promise this much more goodput, or the log would fill with trifles.
 const WORTH_A_CHANGE: f64 = 1.004;
+/// And this much, until the last change has had a few round trips to prove itself.
+const WORTH_ANOTHER: f64 = 1.04;
 /// A frame cannot be cut up once it has a number, so frames start small and grow with success.
 const FIRST_FRAME_SIZE: u64 = 1024;
 /// Past this many rejections of one frame the cause is lost bytes, and more parity only lengthens it.
@@ -66,6 +68,10 @@ struct Auto {
     goes_back: bool,
     /// The bound on the frame size at the last choice.
     largest: usize,
+    /// The last change is on trial until this many bytes are acknowledged.
+    trial_ends: u64,
+    /// Payload bytes accepted since the last rejection.
+    streak: u64,
 }
 
 impl Tuner {
@@ -78,10 +84,12 @@ impl Tuner {
             message_size: opening.size,
             goes_back: opening.arq == Arq::GoBackN,
             largest: 0,
+            trial_ends: 0,
+            streak: 0,
         });
         let cached =
             opening.code.clone().map(|codec| (Coding::Opening, codec, opening.code_name().into()));
-        let header = HeaderStrength::new(settings.options.header_copies);
+        let header = HeaderStrength::new(settings.options.header_copies, opening.arq);
         Self { header, frame_size: opening.frame_size as usize, auto, cached }
     }
 
@@ -101,16 +109,20 @@ impl Tuner {
     pub fn observe(&mut self, trial: Trial, report: Report, reply: &Arrival) {
         let copies = reply.frame.stamp.copies;
         self.header.observe(copies, report.header_flips.into(), reply.header_flips);
-        let Some(Auto { belief, .. }) = &mut self.auto else { return };
+        let Some(Auto { belief, streak, .. }) = &mut self.auto else { return };
         match (trial, report.status) {
             (Trial::Note { bytes }, Status::Decoded) => {
                 belief.saw(bytes, report.damaged_bytes.into())
             }
             (Trial::Data { coding, data_bytes }, Status::Decoded) => {
-                let shape = Shape::new(coding.into(), data_bytes);
-                belief.saw(shape.wire_bytes, report.damaged_bytes.into());
+                *streak += data_bytes as u64;
+                belief.saw_acceptance(
+                    &Shape::new(coding.into(), data_bytes),
+                    report.damaged_bytes.into(),
+                );
             }
             (Trial::Data { coding, data_bytes }, Status::Rejected) => {
+                *streak = 0;
                 belief.saw_rejection(&Shape::new(coding.into(), data_bytes));
                 // A rejection says only "too many". A header that was voted on says how many.
                 if copies > Copies::One {
@@ -119,6 +131,10 @@ impl Tuner {
             }
             _ => {}
         }
+    }
+
+    pub fn observe_garbage(&mut self, bytes: u64) {
+        self.header.observe_garbage(bytes);
     }
 
     /// Chooses again, and describes the change if there is one.
@@ -169,8 +185,9 @@ impl Tuner {
 impl Auto {
     /// The new shape of frames, if one is worth changing to.
     fn choose(&mut self, size: usize, header_bytes: usize, link: Link) -> Option<Shape> {
-        let largest = if self.size_is_fixed { size } else { self.largest_frame(link) };
-        let bound_moved = std::mem::replace(&mut self.largest, largest) != largest;
+        let largest = if self.size_is_fixed { size } else { self.largest_frame(size, link) };
+        let before = std::mem::replace(&mut self.largest, largest);
+        let bound_moved = largest > before.max(size.next_power_of_two()) || largest < size;
         if !(self.belief.take_news() || bound_moved) {
             return None;
         }
@@ -179,24 +196,31 @@ impl Auto {
         let (best, goodput) = choice::for_new_frames(&lines, costs, largest, self.size_is_fixed);
         let current = self.protection.filter(|_| size <= largest).map(|p| Shape::new(p, size));
         if let Some(current) = current {
-            // Dropping the last parity or growing the frame also saves work, which goodput omits.
+            // Dropping the last parity also saves work, which goodput does not show.
             let simpler = best.protection == Protection::default() && best.data_bytes >= size;
-            let margin = if simpler { 1.0 } else { WORTH_A_CHANGE };
+            let margin = match link.done < self.trial_ends {
+                _ if bound_moved => 1.0,
+                true => WORTH_ANOTHER,
+                false if simpler => 1.0,
+                false => WORTH_A_CHANGE,
+            };
             if best == current || goodput < margin * costs.goodput(&lines, &current) {
                 return None;
             }
         }
         self.protection = Some(best.protection);
+        self.trial_ends = link.done + 2 * link.in_flight as u64;
         Some(best)
     }
 
-    fn largest_frame(&self, link: Link) -> usize {
+    fn largest_frame(&self, size: usize, link: Link) -> usize {
         // Headers cost size / frame, and a late mishap costs about a frame: the sum is least near
         // the square root of the size.
         let balanced = 8 * self.message_size.unwrap_or(link.done).isqrt();
-        let proven = link.done / 2;
+        let now = self.protection.map_or(FIRST_FRAME_SIZE, |_| size.next_power_of_two() as u64);
+        let proven = now.max(self.streak / 4);
         let one_second = (link.rate as u64).max(128);
-        let largest = balanced.min(proven).max(FIRST_FRAME_SIZE).min(one_second);
+        let largest = balanced.max(FIRST_FRAME_SIZE).min(proven).min(one_second);
         1 << largest.min(MAX_FRAME_SIZE.into()).ilog2()
     }
 }

@@ -95,13 +95,8 @@ struct SenderFlags {
     give_up: Option<Duration>,
 
     /// Send each header 1, 3, 7 or 15 times [default: follows the noise]
-    #[arg(long, value_name = "N", value_parser = parse_copies)]
+    #[arg(long, value_name = "N", value_parser = crate::cli::sender::parse_copies)]
     header_copies: Option<Copies>,
-}
-
-fn parse_copies(text: &str) -> Result<Copies, &'static str> {
-    let found = Copies::ALL.into_iter().find(|copies| text.parse() == Ok(copies.count()));
-    found.ok_or("use 1, 3, 7 or 15")
 }
 
 impl GridFlags {

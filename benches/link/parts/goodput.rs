@@ -8,6 +8,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use linklab_common::units::parse_rate;
+use linklab_lab::sweep::plot::{Axis, Mark, Plot, Series, Trouble};
 use tempfile::TempDir;
 use tokio::net::TcpSocket;
 
@@ -107,7 +108,35 @@ pub fn reference_link() {
         println!("{ber:>6} {a:>7} {auto_target:>7} {c:>9} {crc_target:>7} {z:>7}");
         results.push((ber.parse::<f64>().unwrap(), [auto, crc, zmodem]));
     }
-    // PLOT
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("goodput.svg");
+    fs::write(&path, plot(&results).svg()).unwrap();
+    println!("the plot is in {}", path.display());
+}
+
+fn plot(results: &[(f64, [Vec<f64>; 3])]) -> Plot {
+    let mark = |x, goodputs: &Vec<f64>| {
+        let spread = (
+            goodputs.iter().copied().reduce(f64::min)?,
+            goodputs.iter().copied().reduce(f64::max)?,
+        );
+        let goodput = median(goodputs.clone());
+        let trouble = (goodput == 0.0).then_some(Trouble::Failed);
+        Some(Mark { x, goodput, spread: trouble.is_none().then_some(spread), trouble })
+    };
+    let names = ["linklab, auto", "linklab, crc32 at a good frame size", "ZMODEM, tuned"];
+    let series = names.iter().enumerate().map(|(i, name)| Series {
+        name: name.to_string(),
+        marks: results.iter().filter_map(|(ber, goodputs)| mark(*ber, &goodputs[i])).collect(),
+        ..Series::default()
+    });
+    Plot {
+        title: "A file over a noisy line".into(),
+        subtitle: "The real programs: 1 MiB at 10 Mbit/s, 5 ms each way, errors in both directions"
+            .into(),
+        axis: Some(Axis::BitErrorRate),
+        spread: format!("range of {SEEDS} seeds"),
+        series: series.collect(),
+    }
 }
 
 /// `auto` where nobody set a target: other rates, speeds, delays and kinds of noise.

@@ -26,6 +26,8 @@ pub struct Scenario {
     pub data: Bytes,
     /// The sender is stopped once it has sent this many bytes, which bounds the work.
     pub max_wire_bytes: u64,
+    /// The receiver's limits.
+    pub limits: Limits,
     /// Something that happens on the way.
     pub incidents: Vec<Incident>,
 }
@@ -67,7 +69,14 @@ pub struct Run {
 impl Scenario {
     /// A transfer with no incidents and no bound on its work.
     pub fn new(settings: Settings, impairments: Impairments, data: Bytes) -> Self {
-        Self { settings, impairments, data, max_wire_bytes: u64::MAX, incidents: Vec::new() }
+        Self {
+            settings,
+            impairments,
+            data,
+            max_wire_bytes: u64::MAX,
+            limits: Limits::default(),
+            incidents: Vec::new(),
+        }
     }
 
     /// Runs the transfer.
@@ -150,7 +159,7 @@ impl<'a> World<'a> {
             changed_until: now,
             sender,
             forward: Way::new(impairments, Direction::Forward, watch.is_some()),
-            receiver: Receiver::new(now, Limits::default()),
+            receiver: Receiver::new(now, scenario.limits),
             reverse: Way::new(impairments, Direction::Reverse, watch.is_some()),
             written: Vec::new(),
             synced_at: None,

@@ -85,7 +85,7 @@ impl Message {
         }
         reception.done = self.summary.bytes;
         self.count(reception);
-        Ok(self.replies(frame.seq, &missing, reception))
+        Ok(self.replies(frame.seq, &missing, reception, may_hold))
     }
 
     fn codec(&mut self, frame: &Data) -> Result<(Codec, Arc<str>), String> {
@@ -123,7 +123,13 @@ impl Message {
         } += 1;
     }
 
-    fn replies(&self, seq: u32, missing: &[u32], reception: &Reception) -> Vec<Reply> {
+    fn replies(
+        &self,
+        seq: u32,
+        missing: &[u32],
+        reception: &Reception,
+        may_hold: usize,
+    ) -> Vec<Reply> {
         let status = match reception.fate {
             Fate::Clean | Fate::Corrected => Status::Decoded,
             Fate::Rejected => Status::Rejected,
@@ -131,7 +137,7 @@ impl Message {
         };
         let damaged_bytes = reception.corrected.chunk_by(|a, b| (a - 1) / 8 == (b - 1) / 8).count();
         let report = Report::new(status, reception.header_flips, damaged_bytes);
-        let next = self.window.next_seq();
+        let (report, next) = (report.with_room(self.window.room(may_hold)), self.window.next_seq());
         let nak = |seq, cause| (Content::Nak { seq, next, report }, Some(cause));
         let ack = |seq| (Content::Ack { seq, next, report }, None);
 

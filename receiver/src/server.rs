@@ -15,6 +15,8 @@ use crate::{Destination, Limits, connection};
 const REFUSING: usize = 64;
 /// What all senders together may have held out of order.
 const SHARED_HOLD: usize = 128 << 20;
+/// The least share of it. With less, a sender's turns are so short that switching costs the most.
+const LEAST_HOLD: usize = 384 << 10;
 
 /// How a receiver serves.
 #[derive(Debug, Clone)]
@@ -72,7 +74,8 @@ impl Server {
     /// The limits of one connection, with its share of the memory as it stands.
     pub fn limits(&self) -> Limits {
         let mut limits = self.options.limits;
-        limits.held_bytes = limits.held_bytes.min(SHARED_HOLD / self.admitted.load(Relaxed).max(1));
+        let share = SHARED_HOLD / self.admitted.load(Relaxed).max(1);
+        limits.held_bytes = limits.held_bytes.min(share.max(LEAST_HOLD));
         limits
     }
 }

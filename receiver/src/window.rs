@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use linklab_common::arq::{Arq, SeqSpace};
 use linklab_common::bits::Bits;
-use linklab_common::wire::Opening;
+use linklab_common::wire::{MAX_WINDOW_BYTES, Opening};
 
 /// The most NAKs that one frame sets off. The next frames continue a longer gap.
 const MAX_NAKS: u64 = 64;
@@ -26,6 +26,7 @@ pub(crate) struct Window {
     selective: bool,
     seq: SeqSpace,
     size: u64,
+    frame_size: u64,
     /// The index of the first frame still missing.
     next: u64,
     /// Every missing frame before this index has had its NAK.
@@ -40,6 +41,7 @@ impl Window {
             selective: opening.arq == Arq::SelectiveRepeat,
             seq: opening.seq,
             size: opening.window.into(),
+            frame_size: opening.frame_size.into(),
             next: 0,
             naked: 0,
             held: BTreeMap::new(),
@@ -75,6 +77,15 @@ impl Window {
         }
     }
 
+    /// The data that fits in `may_hold` bytes of memory, if that is less than the sender may send.
+    pub fn room(&self, may_hold: usize) -> Option<u64> {
+        let fits = may_hold as f64 * self.frame_size as f64
+            / (self.frame_size + BOOKKEEPING as u64) as f64;
+        let is_short =
+            (may_hold as u64) < MAX_WINDOW_BYTES && (fits as u64) < self.size * self.frame_size;
+        (self.selective && is_short).then_some(fits as u64)
+    }
+
     /// Notes that the frame `index` came, in whatever state, and gives the numbers of those that
     /// it newly shows to be missing.
     pub fn gap_before(&mut self, index: u64) -> Vec<u32> {
@@ -87,9 +98,11 @@ impl Window {
 
     /// Keeps a decoded frame. Says whether it has to wait for an earlier one.
     pub fn insert(&mut self, index: u64, data: Bits) -> bool {
+        let waits = index != self.next;
         self.held_bytes += data.as_bytes().len() + BOOKKEEPING;
-        self.held.insert(index, data);
-        index != self.next
+        // Data that was decoded in place still has the memory of its whole codeword. A copy has not.
+        self.held.insert(index, if waits { data.clone() } else { data });
+        waits
     }
 
     /// The next frame in order, if it is here.

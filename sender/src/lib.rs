@@ -6,6 +6,7 @@ mod backlog;
 mod diagnosis;
 mod flight;
 mod machine;
+mod outbox;
 mod rtt;
 mod run;
 mod settings;

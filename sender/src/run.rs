@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::time::Duration;
 
-use bytes::{Bytes, BytesMut};
+use bytes::{Buf, Bytes, BytesMut};
 use linklab_common::event::{Event, Observer, Outcome, Role, SenderSummary};
 use linklab_common::net::Address;
 use linklab_common::wire::FrameCodec;
@@ -13,11 +13,12 @@ use tokio::net::TcpStream;
 use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
 
+use crate::outbox::Outbox;
 use crate::source::Chunks;
 use crate::{Sender, Settings, Source};
 
 /// Frames are gathered into writes of about this size.
-const BATCH: usize = 128 << 10;
+const BATCH: usize = 256 << 10;
 /// Making a batch stops after this long, so that a slow code does not leave the line idle.
 const BATCH_TIME: Duration = Duration::from_millis(1);
 /// How long an ABORT is given to get through.
@@ -72,7 +73,7 @@ struct Link<'a> {
     transfer: u32,
     codec: FrameCodec,
     incoming: BytesMut,
-    outgoing: BytesMut,
+    outgoing: Outbox,
     epoch: Instant,
     observer: &'a dyn Observer,
     shutdown: &'a CancellationToken,
@@ -115,7 +116,7 @@ impl<'a> Link<'a> {
                 // The reading side will fail too, after any ABORT that gives the cause.
                 Wake::Wrote(Err(error)) => {
                     tracing::debug!(%error, "write failed");
-                    self.outgoing.clear();
+                    self.outgoing = Outbox::default();
                 }
                 Wake::Read(result) => self.receive(&mut sender, result),
                 Wake::Input(Some(Ok(chunk))) if chunk.is_empty() => sender.handle_end(self.now()),
@@ -139,11 +140,11 @@ impl<'a> Link<'a> {
     fn collect(&mut self, sender: &mut Sender) {
         let started = self.now();
         let mut now = started;
-        while (self.outgoing.len() < BATCH && now < started + BATCH_TIME)
+        while (self.outgoing.remaining() < BATCH && now < started + BATCH_TIME)
             || sender.summary().is_some()
         {
             let Some(frame) = sender.poll_frame(now) else { break };
-            frame.emit(&mut self.outgoing);
+            self.outgoing.push(&frame);
             now = self.now();
         }
         let events: Vec<_> = std::iter::from_fn(|| sender.poll_event()).collect();
@@ -159,7 +160,7 @@ impl<'a> Link<'a> {
         tokio::select! {
             biased;
             () = self.shutdown.cancelled() => Wake::Interrupted,
-            result = writer.write_buf(&mut self.outgoing), if !self.outgoing.is_empty() => Wake::Wrote(result),
+            result = writer.write_buf(&mut self.outgoing), if self.outgoing.has_remaining() => Wake::Wrote(result),
             chunk = chunks.recv(), if sender.wants_data() => Wake::Input(chunk),
             result = reader.read_buf(&mut self.incoming) => Wake::Read(result),
             () = sleep_until(deadline.unwrap_or(self.epoch)), if deadline.is_some() => Wake::Deadline,
@@ -186,7 +187,7 @@ impl<'a> Link<'a> {
 
     /// Closing with data unread would reset the connection, and the ABORT could be lost.
     async fn close(mut self) -> io::Result<u64> {
-        self.stream.write_all(&self.outgoing).await?;
+        self.stream.write_all_buf(&mut self.outgoing).await?;
         self.stream.shutdown().await?;
         tokio::io::copy(&mut self.stream, &mut tokio::io::sink()).await
     }

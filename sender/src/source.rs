@@ -1,11 +1,12 @@
 //! Where a message comes from, and the thread that reads it.
 
+use std::collections::VecDeque;
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::thread;
 
-use bytes::Bytes;
+use bytes::{Bytes, BytesMut};
 use linklab_common::bits::Bits;
 use tokio::sync::mpsc;
 
@@ -111,19 +112,24 @@ fn read_stream(mut input: impl Read, send: Send) -> io::Result<()> {
 
 /// The digest is of what was read, so it cannot tell that the file changed meanwhile. This can.
 fn read_file(path: &Path, before: Option<Metadata>, send: Send) -> io::Result<()> {
-    let file = File::open(path)?;
+    let mut file = File::open(path)?;
     let Some(before) = before else {
         return read_stream(file, send);
     };
-    let mut left = before.len();
+    let (mut left, mut sent) = (before.len(), VecDeque::<Bytes>::new());
     while left > 0 {
-        let wanted = left.min(CHUNK as u64);
-        let mut chunk = Vec::with_capacity(wanted as usize);
-        if (&file).take(wanted).read_to_end(&mut chunk)? < wanted as usize {
-            return Err(io::Error::other("it shrank while it was being sent"));
-        }
-        left -= wanted;
-        send(chunk.into())?;
+        // Fresh memory costs more than the read does, so a chunk is used again once acknowledged.
+        let free = sent.pop_front_if(|chunk| chunk.is_unique());
+        let mut chunk = free.map(BytesMut::from).unwrap_or_default();
+        chunk.resize(left.min(CHUNK as u64) as usize, 0);
+        file.read_exact(&mut chunk).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => io::Error::other("it shrank while it was being sent"),
+            _ => error,
+        })?;
+        left -= chunk.len() as u64;
+        let chunk = chunk.freeze();
+        sent.push_back(chunk.clone());
+        send(chunk)?;
     }
     let after = file.metadata()?;
     if (after.len(), after.modified().ok()) != (before.len(), before.modified().ok()) {

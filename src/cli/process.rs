@@ -22,6 +22,9 @@ pub fn runtime() -> Result<Runtime> {
         let _ = log.log_internal_errors(false).try_init();
     }
     max_open_files();
+    // Until it has seen a large block freed, glibc gives memory back to the system after every
+    // batch of frames, and takes a page fault for each page of the next.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(1 << 20)));
     let mut builder = Builder::new_current_thread();
     builder.enable_all().max_blocking_threads(BLOCKING_THREADS).build().context("cannot start")
 }

@@ -38,7 +38,9 @@ struct Parcel {
 
 #[derive(Debug)]
 pub struct Schedule {
-    /// The bytes of all parcels, followed by those of the parcel being made.
+    /// The bytes of the oldest parcels of a long queue, which would be costly to move as it grows.
+    sealed: VecDeque<Bytes>,
+    /// The bytes of the other parcels, followed by those of the parcel being made.
     buffer: BytesMut,
     committed: usize,
     parcels: VecDeque<Parcel>,
@@ -62,6 +64,7 @@ pub struct Schedule {
 impl Schedule {
     pub fn new(seed: Seed) -> Self {
         Self {
+            sealed: VecDeque::new(),
             buffer: BytesMut::new(),
             committed: 0,
             parcels: VecDeque::new(),
@@ -124,6 +127,11 @@ impl Schedule {
     /// Prepares for `len` more bytes.
     pub fn reserve(&mut self, len: usize) {
         if self.buffer.capacity() - self.buffer.len() < len {
+            if self.committed >= PLAIN_QUEUE {
+                let committed = std::mem::take(&mut self.committed);
+                self.sealed.push_back(self.buffer.split_to(committed).freeze());
+                self.buffer = BytesMut::from(&self.buffer[..]);
+            }
             // A buffer that shares memory with output grows only by what is asked, and copies.
             self.buffer.reserve(len + self.buffer.len() / 2);
         }
@@ -202,6 +210,30 @@ impl Schedule {
     }
 
     fn split(&mut self, len: usize) -> Bytes {
+        let mut joined = BytesMut::new();
+        while let Some(mut oldest) = self.sealed.pop_front() {
+            let part = oldest.split_to(oldest.len().min(len - joined.len()));
+            if !oldest.is_empty() {
+                self.sealed.push_front(oldest);
+            }
+            if part.len() == len {
+                return part;
+            }
+            joined.reserve(len - joined.len());
+            joined.extend_from_slice(&part);
+            if joined.len() == len {
+                return joined.freeze();
+            }
+        }
+        let rest = self.split_buffer(len - joined.len());
+        if joined.is_empty() {
+            return rest;
+        }
+        joined.extend_from_slice(&rest);
+        joined.freeze()
+    }
+
+    fn split_buffer(&mut self, len: usize) -> Bytes {
         self.committed -= len;
         if self.committed > 0 {
             return self.buffer.split_to(len).freeze();

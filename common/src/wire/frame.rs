@@ -92,6 +92,8 @@ pub struct Report {
     pub header_flips: u8,
     /// Wrong bytes in the body, if it was decoded.
     pub damaged_bytes: u16,
+    /// See [`Self::room`]. Zero is no limit, and n is 2^n KiB.
+    room: u8,
 }
 
 /// What became of a frame's body.
@@ -122,22 +124,34 @@ impl Report {
     /// A report with its counts capped to their fields.
     pub fn new(status: Status, header_flips: u32, damaged_bytes: usize) -> Self {
         let header_flips = header_flips.try_into().unwrap_or(u8::MAX);
-        Self { status, header_flips, damaged_bytes: damaged_bytes.try_into().unwrap_or(u16::MAX) }
+        let damaged_bytes = damaged_bytes.try_into().unwrap_or(u16::MAX);
+        Self { status, header_flips, damaged_bytes, room: 0 }
+    }
+
+    /// Adds a limit on the sender's window, rounded down to a power of two from 2 KiB.
+    pub fn with_room(self, bytes: Option<u64>) -> Self {
+        let room = bytes.map_or(0, |bytes| (bytes >> 10).clamp(2, 1 << 15).ilog2() as u8);
+        Self { room, ..self }
+    }
+
+    /// The most bytes of data that the window should hold, if the receiver is short of memory.
+    pub fn room(self) -> Option<u64> {
+        (self.room > 0).then_some(1024 << self.room)
     }
 
     fn emit(self) -> u32 {
         let [high, low] = self.damaged_bytes.to_be_bytes();
-        u32::from_be_bytes([self.status as u8, self.header_flips, high, low])
+        u32::from_be_bytes([self.room << 4 | self.status as u8, self.header_flips, high, low])
     }
 
     fn parse(word: u32) -> Self {
-        let [status, header_flips, ..] = word.to_be_bytes();
-        let status = match status {
+        let [first, header_flips, ..] = word.to_be_bytes();
+        let status = match first & 0xf {
             1 => Status::Decoded,
             2 => Status::Rejected,
             _ => Status::Unread,
         };
-        Self { status, header_flips, damaged_bytes: word as u16 }
+        Self { status, header_flips, damaged_bytes: word as u16, room: first >> 4 }
     }
 }
 

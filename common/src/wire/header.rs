@@ -169,7 +169,8 @@ impl Header {
         (body_len <= max_body).then_some(Self { kind, stamp, seq, body_len, words })
     }
 
-    pub(super) fn emit(&self, out: &mut impl BufMut) {
+    /// Appends the marker and the copies.
+    pub fn emit(&self, out: &mut impl BufMut) {
         let mut copy = [0; COPY_LEN];
         let mut fields = &mut copy[..];
         fields.put_u8(self.kind as u8);

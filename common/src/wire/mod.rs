@@ -23,7 +23,7 @@ pub const MAX_FRAME_SIZE: u32 = 64 << 10;
 pub const MAX_WINDOW: u32 = 1 << 15;
 /// The most payload bytes in a window, which the receiver may have to hold.
 pub const MAX_WINDOW_BYTES: u64 = 32 << 20;
-/// The longest coded payload: the largest frame under the most wasteful code allowed.
-pub const MAX_BODY: usize = 5 << 20;
+/// The longest coded payload, which bounds the time and memory that decoding one frame can take.
+pub const MAX_BODY: usize = 2 << 20;
 /// The longest content of a frame that is not data.
 const MAX_CONTROL: usize = 2048;

@@ -7,7 +7,7 @@
 
 use bytes::{Buf, BufMut, Bytes, TryGetError};
 
-use super::{MAX_FRAME_SIZE, MAX_WINDOW, MAX_WINDOW_BYTES};
+use super::{MAX_BODY, MAX_FRAME_SIZE, MAX_WINDOW, MAX_WINDOW_BYTES};
 use crate::arq::{Arq, SeqSpace};
 use crate::codes::Codec;
 use crate::units::show_size;
@@ -72,6 +72,11 @@ impl Opening {
             format!("a window of {window} is not from 1 to {MAX_WINDOW} frames")
         } else if arq == Arq::StopAndWait && window > 1 {
             format!("stop-and-wait has a window of 1, not {window}; go-back-n takes more")
+        } else if let Some(code) =
+            code.as_ref().filter(|code| code.encoded_len(8 * frame_size as usize) > 8 * MAX_BODY)
+        {
+            let limit = show_size(MAX_BODY as u64);
+            format!("{code} makes a frame of {frame_size} bytes longer than the limit of {limit}")
         } else if code.is_some() && held > MAX_WINDOW_BYTES {
             let limit = show_size(MAX_WINDOW_BYTES);
             format!(

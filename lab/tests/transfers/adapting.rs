@@ -150,3 +150,12 @@ fn a_transfer_goes_on_after_the_line_was_dead() {
         assert!(seconds[3] == 0.0 && seconds[5] > 0.85, "{arq}: {seconds:.2?}");
     }
 }
+
+#[test]
+fn the_window_keeps_within_a_busy_receivers_memory() {
+    let mut scenario =
+        scenario(options("crc32", Arq::SelectiveRepeat), line(1e7, 20 * MS, 1e-4), 300_000);
+    scenario.limits.held_bytes = 16 << 10;
+    let receiver = deliver(&scenario).receiver;
+    assert!(receiver.rejected > 100 && receiver.discarded == 0, "seed 0: {receiver:?}");
+}

@@ -113,6 +113,9 @@ fn any_scenario(seed: u64) -> (Scenario, Duration) {
     let (len, give_up) = (dice.length(&options), options.give_up);
     let mut scenario = scenario(options, line, len);
     scenario.max_wire_bytes = 2 << 20;
+    if let Some(bytes) = dice.maybe(0.1, 100.0, 1e5) {
+        scenario.limits.held_bytes = bytes as usize;
+    }
     let incidents = [
         dice.time(0.05, 1e-4, 5.0).map(Incident::Disconnect),
         dice.maybe(0.05, 1.0, 1e4).map(|room| Incident::DiskFull(room as usize)),

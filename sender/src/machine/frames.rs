@@ -75,8 +75,9 @@ impl Sender {
     /// Moves a frame's worth of data into the window, if there is that much and it fits.
     fn cut_frame(&mut self) {
         let size = self.tuner.frame_size();
+        let room = self.room.unwrap_or(u64::MAX).min(self.settings.window_bytes());
         let fits = self.window.len() < self.settings.opening.window as usize
-            && self.window.bytes() + size as u64 <= self.settings.window_bytes();
+            && (self.window.is_empty() || self.window.bytes() + size as u64 <= room);
         if !(self.frame_is_ready() && fits) {
             return;
         }

@@ -77,6 +77,8 @@ pub struct Sender {
     /// When the last frame was sent, and its length.
     last_sent: (Duration, usize),
     close_sent: bool,
+    /// The receiver's limit on the bytes in the window.
+    room: Option<u64>,
     started: Duration,
     stall: Stall,
     summary: SenderSummary,
@@ -112,6 +114,7 @@ impl Sender {
             control: Some((Content::Open(opening.emit()), None)),
             last_sent: (now, 0),
             close_sent: false,
+            room: None,
             started: now,
             stall: Stall::since(now),
             summary,

@@ -91,6 +91,7 @@ impl Sender {
     /// Learns what a reply tells of the line, whatever it says of the data.
     fn measure(&mut self, now: Duration, serial: u64, report: Report, reply: &Arrival) {
         if let Some(answer) = self.flight.answered(now, serial) {
+            self.room = report.room();
             self.rtt.update(answer.rtt);
             self.window.answered(now, serial);
             self.tuner.observe(answer.trial, report, reply);

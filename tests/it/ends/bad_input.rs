@@ -22,6 +22,7 @@ fn bad_arguments_exit_2() {
         ("--text x --to nowhere", "localhost:7400"),
         ("--text x --frame-size 0", "1 to 65536"),
         ("--text x --frame-size 1GiB", "1 to 65536"),
+        ("--text x --frame-size 64KiB --code repeat:33", "2 MiB"),
         ("--text x --window 0", "1 to 32768"),
         ("--text x --window 32768 --frame-size 64KiB", "32 MiB"),
         ("--text x --arq sw --window 4", "window of 1"),

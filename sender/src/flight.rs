@@ -12,7 +12,10 @@ use linklab_common::wire::MAX_WINDOW;
 use crate::tuner::Trial;
 
 /// Timers and schedulers add about this much to any round trip.
-const SLACK: Duration = Duration::from_millis(2);
+/// Selective Repeat loses little by a longer queue, and allows for a whole time slice.
+const SLACK: (Duration, Duration) = (Duration::from_millis(2), Duration::from_millis(4));
+/// Over less time than this, a rate says more of the scheduler than of the line.
+const SHORTEST_ROUND: Duration = Duration::from_millis(20);
 /// The rate is the best seen in the last one to two spans of this many round trips.
 const SPAN: u32 = 4;
 /// The first flight takes no longer than this, even if the line is as slow as the OPEN allows.
@@ -44,8 +47,8 @@ pub(crate) struct Flight {
     bytes: usize,
     /// Bytes that have left the line.
     carried: u64,
-    /// A round trip ends when this serial is answered.
-    round_end: u64,
+    /// A round ends when this serial is answered, and no earlier than this time.
+    round_end: (u64, Duration),
     /// The length of answered frames, smoothed as their round trip is.
     usual_bytes: Option<f64>,
     /// The best rate ever seen.
@@ -56,15 +59,16 @@ pub(crate) struct Flight {
 impl Flight {
     pub fn new(arq: Arq, first_flight: usize) -> Self {
         // Go-Back-N throws away whatever is queued behind an error, so it keeps the queue short.
-        let gains = if arq == Arq::GoBackN { (2.5, 1.1) } else { (5.0, 2.0) };
+        let (gains, slack) =
+            if arq == Arq::GoBackN { ((2.5, 1.1), SLACK.0) } else { ((5.0, 2.0), SLACK.1) };
         let capacity =
-            Capacity { gains, first_flight, base_rtt: Duration::MAX, ..Capacity::default() };
+            Capacity { gains, slack, first_flight, base_rtt: Duration::MAX, ..Capacity::default() };
         Self {
             entries: VecDeque::new(),
             next_serial: 0,
             bytes: 0,
             carried: 0,
-            round_end: 0,
+            round_end: (0, Duration::ZERO),
             usual_bytes: None,
             fastest: 0.0,
             capacity,
@@ -108,8 +112,8 @@ impl Flight {
         let (bytes, usual) = (entry.bytes as f64, self.usual_bytes);
         self.usual_bytes = Some(usual.map_or(bytes, |usual| (7.0 * usual + bytes) / 8.0));
         self.fastest = self.fastest.max(self.rate());
-        if serial >= self.round_end {
-            self.round_end = self.next_serial;
+        if serial >= self.round_end.0 && now >= self.round_end.1 {
+            self.round_end = (self.next_serial, now + SHORTEST_ROUND);
             self.capacity.end_round();
         }
         Some(Answer { rtt, trial: entry.trial })
@@ -144,6 +148,7 @@ impl Flight {
 struct Capacity {
     /// The limit over what the line holds: until it is found full, and afterwards.
     gains: (f64, f64),
+    slack: Duration,
     first_flight: usize,
     /// The best rate in this span and in the one before.
     rates: [f64; 2],
@@ -200,7 +205,7 @@ impl Capacity {
 
     /// The limit while frames have `frame_bytes`. A longer frame has a longer round trip.
     fn limit(&self, frame_bytes: usize) -> usize {
-        let pipe = self.rate() * self.base_rtt.saturating_add(SLACK).as_secs_f64();
+        let pipe = self.rate() * self.base_rtt.saturating_add(self.slack).as_secs_f64();
         let longer = frame_bytes.saturating_sub(self.base_bytes) as f64;
         let first_flight = (self.first_flight as f64).min(self.rate() * FIRST_FLIGHT_SECONDS);
         (match self.flat_rounds {

@@ -127,7 +127,7 @@ fn the_window_fills_the_link_and_a_clean_one_has_no_timeouts() {
             );
             // A longer queue would delay every NAK: at most a second round trip, and a frame.
             let frame_ms = 8e3 * (frame_size + 36 + 32) as f64 / rate;
-            let most = 2.0 * (2.0 * f64::from(delay) + 2.0 + frame_ms) + frame_ms;
+            let most = 2.0 * (2.0 * f64::from(delay) + 4.0 + frame_ms) + frame_ms;
             assert!(run.sender.rtt_ms.unwrap() < most, "{arq} {rate} {delay}: {:?}", run.sender);
         }
     }

@@ -7,6 +7,7 @@ mod diagnosis;
 mod flight;
 mod machine;
 mod outbox;
+mod reader;
 mod rtt;
 mod run;
 mod settings;

@@ -14,7 +14,7 @@ use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
 
 use crate::outbox::Outbox;
-use crate::source::Chunks;
+use crate::reader::Reader;
 use crate::{Sender, Settings, Source};
 
 /// Frames are gathered into writes of about this size.
@@ -84,7 +84,7 @@ enum Wake {
     Interrupted,
     Wrote(io::Result<usize>),
     Read(io::Result<usize>),
-    Input(Option<io::Result<Bytes>>),
+    Input(io::Result<Bytes>),
     Deadline,
 }
 
@@ -102,7 +102,7 @@ impl<'a> Link<'a> {
     }
 
     async fn send(&mut self, settings: &Settings, number: u8, source: Source) -> SenderSummary {
-        let (message, mut chunks) = source.start();
+        let (message, mut input) = source.start();
         let name = message.name.clone();
         let mut sender = Sender::new(self.now(), settings, (self.transfer, number), message);
         loop {
@@ -110,7 +110,7 @@ impl<'a> Link<'a> {
             if let Some(summary) = sender.summary() {
                 return summary.clone();
             }
-            match self.wait(&sender, &mut chunks).await {
+            match self.wait(&sender, &mut input).await {
                 Wake::Interrupted => sender.abort(self.now(), INTERRUPTED.into()),
                 Wake::Wrote(Ok(_)) => {}
                 // The reading side will fail too, after any ABORT that gives the cause.
@@ -119,11 +119,9 @@ impl<'a> Link<'a> {
                     self.outgoing = Outbox::default();
                 }
                 Wake::Read(result) => self.receive(&mut sender, result),
-                Wake::Input(Some(Ok(chunk))) if chunk.is_empty() => sender.handle_end(self.now()),
-                Wake::Input(Some(Ok(chunk))) => sender.handle_data(self.now(), chunk),
-                Wake::Input(failure) => {
-                    let error =
-                        failure.and_then(Result::err).unwrap_or(io::ErrorKind::Other.into());
+                Wake::Input(Ok(chunk)) if chunk.is_empty() => sender.handle_end(self.now()),
+                Wake::Input(Ok(chunk)) => sender.handle_data(self.now(), chunk),
+                Wake::Input(Err(error)) => {
                     sender.abort(self.now(), format!("cannot read {name}: {error}"));
                 }
                 Wake::Deadline => {
@@ -153,7 +151,7 @@ impl<'a> Link<'a> {
         }
     }
 
-    async fn wait(&mut self, sender: &Sender, chunks: &mut Chunks) -> Wake {
+    async fn wait(&mut self, sender: &Sender, input: &mut Reader) -> Wake {
         let deadline = sender.poll_deadline().map(|deadline| self.epoch + deadline);
         let (mut reader, mut writer) = self.stream.split();
         self.incoming.reserve(16 << 10);
@@ -161,7 +159,7 @@ impl<'a> Link<'a> {
             biased;
             () = self.shutdown.cancelled() => Wake::Interrupted,
             result = writer.write_buf(&mut self.outgoing), if self.outgoing.has_remaining() => Wake::Wrote(result),
-            chunk = chunks.recv(), if sender.wants_data() => Wake::Input(chunk),
+            chunk = input.next(), if sender.wants_data() => Wake::Input(chunk),
             result = reader.read_buf(&mut self.incoming) => Wake::Read(result),
             () = sleep_until(deadline.unwrap_or(self.epoch)), if deadline.is_some() => Wake::Deadline,
         }

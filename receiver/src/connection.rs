@@ -20,7 +20,7 @@ use crate::storage::Sink;
 use crate::{Receiver, Request};
 
 /// A read has room for this much at first, and up to the second while reads keep filling it.
-const READ_SIZES: (usize, usize) = (4 << 10, 512 << 10);
+const READ_SIZES: (usize, usize) = (4 << 10, 1 << 20);
 /// Reading stops while this much of our replies is unsent, since the peer is not reading either.
 const MAX_UNSENT: usize = 256 << 10;
 /// Replies go out after this much work, even if more frames are waiting.

@@ -9,7 +9,7 @@ use std::thread;
 use bytes::{Bytes, BytesMut};
 use tokio::sync::mpsc;
 
-const CHUNK: usize = 256 << 10;
+const CHUNK: usize = 512 << 10;
 
 pub(crate) enum Reader {
     Memory(Bytes),

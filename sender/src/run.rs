@@ -18,7 +18,7 @@ use crate::reader::Reader;
 use crate::{Sender, Settings, Source};
 
 /// Frames are gathered into writes of about this size.
-const BATCH: usize = 256 << 10;
+const BATCH: usize = 1 << 20;
 /// Making a batch stops after this long, so that a slow code does not leave the line idle.
 const BATCH_TIME: Duration = Duration::from_millis(1);
 /// How long an ABORT is given to get through.

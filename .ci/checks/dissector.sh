@@ -60,4 +60,9 @@ expect '_ws.lua.error || _ws.malformed || !linklab.kind' frame.number </dev/null
 # Frames of another protocol, as far as the channel knows.
 capture --framing fixed:100 --fault 'flip forward 2 bit 9' -- --text hello
 expect 'linklab.damaged == 1 || _ws.lua.error' _ws.col.Info <<<'forward 2, DAMAGED: bit 9'
-echo "the dissector reads all three captures"
+
+# A capture from the first release, made with the fault file beside it.
+cp tests/fixtures/v1/channel.pcap "$work/run.pcap"
+expect 'linklab.kind == "NAK" && linklab.stage == "after"' linklab.seq <<<$'0\n1'
+expect 'linklab.flips == 2 || _ws.lua.error' _ws.col.Info <<<'DATA 1 [crc32], DAMAGED: bits 3, 17'
+echo "the dissector reads all four captures"

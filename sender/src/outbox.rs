@@ -67,7 +67,7 @@ mod tests {
     fn the_bytes_are_those_of_the_frames_however_much_is_written_at_a_time() {
         for step in [1, 32, 5000, usize::MAX] {
             let (mut outbox, mut expected, mut written) =
-                (Outbox::default(), Vec::new(), Vec::new());
+                (Outbox::default(), Vec::new(), Vec::<u8>::new());
             for (seq, len) in (0..).zip([3, LONG_BODY, LONG_BODY, 5]) {
                 let stamp = Stamp { transfer: 1, message: 0, serial: 0, copies: Copies::One };
                 let (coding, body) = (Ok(Coding::Opening), vec![seq as u8; len].into());

@@ -3,6 +3,7 @@
 mod channel;
 mod codes;
 mod demo;
+mod docs;
 mod ends;
 mod install;
 mod report;

@@ -1,6 +1,7 @@
 //! The parts of the benchmark, and what they share.
 
 mod goodput;
+mod lab;
 mod load;
 mod pacing;
 mod speed;
@@ -15,7 +16,7 @@ use tempfile::TempDir;
 use crate::support::{Running, start};
 
 pub fn run(wanted: &[String]) {
-    let parts: [(&str, fn()); 7] = [
+    let parts: [(&str, fn()); 8] = [
         ("goodput", goodput::reference_link),
         ("others", goodput::other_links),
         ("simulator", goodput::against_the_simulator),
@@ -23,6 +24,7 @@ pub fn run(wanted: &[String]) {
         ("pacing", pacing::run),
         ("memory", load::large_file),
         ("load", load::many_senders),
+        ("lab", lab::run),
     ];
     for name in wanted {
         assert!(

@@ -65,7 +65,7 @@ pub struct Args {
 }
 
 pub fn run(mut args: Args, json: bool) -> Result<Exit> {
-    let mut sources = args.input.sources(args.file.as_slice())?;
+    let mut sources = args.input.sources(args.file.as_slice(), &args.log)?;
     let is_sample = sources.is_empty();
     if is_sample {
         sources.push(Source::bytes("sample.txt", SAMPLE.into()));

@@ -15,6 +15,7 @@ mod working;
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ErrorKind};
@@ -59,8 +60,14 @@ fn bad_input(message: impl Display) -> anyhow::Error {
 }
 
 /// Whether a path stands for stdin or stdout.
-fn is_dash(path: &std::path::Path) -> bool {
+fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Whether two paths name one file, which need not exist yet.
+fn is_same(a: &Path, b: &Path) -> bool {
+    let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    resolve(a).is_some_and(|a| Some(a) == resolve(b))
 }
 
 /// Parses the arguments, runs a program, and turns its result into an exit code.

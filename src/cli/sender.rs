@@ -14,8 +14,8 @@ use linklab_common::units::{parse_size, parse_time};
 use linklab_common::wire::Copies;
 use linklab_sender::{Code, Options, Settings, Source};
 
-use super::{Exit, bad_input, interrupt, is_dash, runtime};
-use crate::console::{Console, Flags};
+use super::{Exit, bad_input, interrupt, is_dash, is_same, runtime};
+use crate::console::{Console, Flags, LogFlags};
 
 /// A file of 0s and 1s is read whole, so that a slip in it shows before anything is sent.
 const MAX_BITS_FILE: u64 = 256 << 20;
@@ -124,7 +124,12 @@ impl ProtocolFlags {
 }
 
 impl InputFlags {
-    pub fn sources(&self, files: &[PathBuf]) -> Result<Vec<Source>> {
+    pub fn sources(&self, files: &[PathBuf], log: &LogFlags) -> Result<Vec<Source>> {
+        if let Some(trace) =
+            log.trace.iter().find(|trace| files.iter().any(|file| is_same(file, trace)))
+        {
+            return Err(bad_input(format!("--trace {trace:?} would overwrite a file to be sent")));
+        }
         if files.iter().filter(|path| is_dash(path)).count() > 1 {
             return Err(bad_input("stdin (-) can be sent only once"));
         }
@@ -171,7 +176,7 @@ fn parse_bits(text: &str, origin: &str) -> Result<Bits> {
 
 pub fn run(args: Args) -> Result<Exit> {
     let settings = args.protocol.settings()?;
-    let sources = args.input.sources(&args.files)?;
+    let sources = args.input.sources(&args.files, &args.output.log)?;
     let console = Console::new(&args.output)?;
     let send =
         async { linklab_sender::run(&args.to, &settings, sources, &*console, &interrupt()).await };

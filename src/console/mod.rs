@@ -136,7 +136,7 @@ impl Console {
         if state.thinning.take_hidden() {
             Line::note("... (thinned out; -v shows every frame)".into()).write(origin, log);
         }
-        if let Some(line) = narration::line(event) {
+        if let Some(line) = narration::line(event, self.flags.log.verbose > 0) {
             line.write(origin, log);
         }
         if self.flags.log.verbose > 1 {

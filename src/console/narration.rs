@@ -41,11 +41,11 @@ pub fn interest(role: Role, event: &Event, all_roles: bool) -> Interest {
     }
 }
 
-pub fn line(event: &Event) -> Option<Line> {
+pub fn line(event: &Event, verbose: bool) -> Option<Line> {
     Some(match event {
         Event::Opened(opened) => Line::note(settings(opened)),
         Event::Sent(sent) => transmission(sent),
-        Event::Received(got) => reception(got),
+        Event::Received(got) => reception(got, verbose),
         Event::Carried(passage) => self::passage(passage),
         Event::Timeout { frame, after_us } => {
             let after = show_time(std::time::Duration::from_micros(*after_us));
@@ -96,7 +96,7 @@ fn transmission(sent: &Transmission) -> Line {
     Line::new(sent.frame, what, style, details)
 }
 
-fn reception(got: &Reception) -> Line {
+fn reception(got: &Reception, verbose: bool) -> Line {
     let (what, style, first) = match (got.fate, &got.payload) {
         (Fate::Clean, None) if got.frame.kind == Kind::Nak => ("received", WARNING, None),
         (Fate::Clean, None) => ("received", GOOD, None),
@@ -119,7 +119,8 @@ fn reception(got: &Reception) -> Line {
         _ => ("discarded", WARNING, Some("a frame before it is missing".into())),
     };
     let held = got.held.then(|| "held until the gap is filled".into());
-    let header = (got.header_flips > 0)
+    // Beside what happened to a payload, a mended header is a detail.
+    let header = (got.header_flips > 0 && (verbose || first.is_none()))
         .then(|| format!("{} repaired", counted(got.header_flips.into(), "header bit")));
     Line::new(
         got.frame,

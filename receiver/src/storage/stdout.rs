@@ -19,6 +19,8 @@ pub(super) struct Turn {
     stdout: Arc<Stdout>,
     /// The start of a character whose end is in the next frame.
     unfinished: Vec<u8>,
+    /// Whether the last thing shown on a terminal left its line open.
+    in_line: bool,
 }
 
 impl Stdout {
@@ -35,13 +37,14 @@ impl Stdout {
         if self.busy.swap(true, SeqCst) && !self.is_terminal {
             return Err(io::Error::other("stdout is in use by another sender; try again"));
         }
-        Ok(Turn { stdout: self.clone(), unfinished: Vec::new() })
+        Ok(Turn { stdout: self.clone(), unfinished: Vec::new(), in_line: false })
     }
 }
 
 impl Turn {
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         let shown = self.stdout.is_terminal.then(|| harmless(&mut self.unfinished, bytes));
+        self.in_line = shown.as_ref().is_some_and(|text| !text.ends_with('\n'));
         let mut stdout = io::stdout().lock();
         let result = stdout.write_all(shown.as_ref().map_or(bytes, String::as_bytes));
         result.and_then(|()| stdout.flush()).inspect_err(|_| self.stdout.broken.store(true, SeqCst))
@@ -50,6 +53,10 @@ impl Turn {
 
 impl Drop for Turn {
     fn drop(&mut self) {
+        // The summary shares the terminal, and should start on a line of its own.
+        if self.in_line {
+            let _ = self.write(b"\n");
+        }
         self.stdout.busy.store(false, SeqCst);
     }
 }

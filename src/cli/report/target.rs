@@ -9,7 +9,7 @@ use linklab_common::trace;
 use linklab_common::units::show_size;
 use linklab_lab::report::Page;
 
-use crate::cli::{bad_input, is_dash, output};
+use crate::cli::{bad_input, is_dash, is_same, output};
 
 pub struct Target(PathBuf);
 
@@ -48,11 +48,6 @@ impl Target {
     fn failure(&self) -> String {
         format!("cannot write the report {}", self.0.display())
     }
-}
-
-fn is_same(a: &Path, b: &Path) -> bool {
-    let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    resolve(a).is_some_and(|a| Some(a) == resolve(b))
 }
 
 fn is_trace(path: &Path) -> bool {

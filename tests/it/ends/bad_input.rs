@@ -17,6 +17,7 @@ fn bad_arguments_exit_2() {
         ("no-such-file", "cannot read no-such-file"),
         (".", "is a folder"),
         ("- -", "only once"),
+        ("same --trace ./same", "would overwrite"),
         ("--text x --code crc33", "crc33"),
         ("--text x --arq tcp", "go-back-n"),
         ("--text x --to nowhere", "localhost:7400"),

@@ -4,7 +4,10 @@
 use linklab_common::bits::Bits;
 use linklab_common::codes::{Codec, Decoded};
 
-fn spec((family, a, b): (u8, u8, u8)) -> String {
+/// A family of codes, and two parameters.
+type Stage = (u8, u8, u8);
+
+fn spec((family, a, b): Stage) -> String {
     let checks = a.max(1).ilog2() as u8 + 1;
     match family % 13 {
         0 => format!("parity:{a}"),
@@ -27,7 +30,7 @@ fn spec((family, a, b): (u8, u8, u8)) -> String {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|input: ([Option<(u8, u8, u8)>; 2], u8, Vec<u16>, Vec<u8>)| {
+libfuzzer_sys::fuzz_target!(|input: ([Option<Stage>; 2], u8, Vec<u16>, Vec<u8>)| {
     let (stages, spare, flips, data) = input;
     let spec = stages.into_iter().flatten().map(spec).collect::<Vec<_>>().join("+");
     let Ok(codec) = spec.parse::<Codec>() else { return };

@@ -9,7 +9,10 @@ use linklab_common::event::Direction;
 use linklab_common::wire::FrameCodec;
 use linklab_fuzz::{Fields, frame};
 
-libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(Option<Fields>, &[u8], u8)>)| {
+/// A frame or else rubbish, its bytes, and a number that over 200 cuts its end off.
+type Part<'a> = (Option<Fields>, &'a [u8], u8);
+
+libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Part<'_>>)| {
     let (chunk, parts) = input;
     let mut stream = Vec::new();
     for (fields, bytes, lost) in parts {

@@ -8,7 +8,10 @@ use linklab_common::wire::Opening;
 use linklab_fuzz::{Fields, arrival};
 use linklab_receiver::{Limits, Receiver, Request};
 
-libfuzzer_sys::fuzz_target!(|input: ([u8; 4], Vec<(Fields, &[u8], u16)>)| {
+/// A frame, its content, and the pause before it.
+type Step<'a> = (Fields, &'a [u8], u16);
+
+libfuzzer_sys::fuzz_target!(|input: ([u8; 4], Vec<Step<'_>>)| {
     let ([arq, seq_bits, window, code], frames) = input;
     let code = ["none", "parity", "hamming", "auto"][usize::from(code % 4)].parse().ok();
     let Some(seq) = SeqSpace::new(seq_bits % 33) else { return };

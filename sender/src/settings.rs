@@ -6,13 +6,13 @@ use std::time::Duration;
 
 use linklab_common::arq::{Arq, SeqSpace};
 use linklab_common::codes::{Codec, SpecError};
-use linklab_common::wire::{
-    Copies, MAX_FRAME_SIZE, MAX_WINDOW, MAX_WINDOW_BYTES, Opening, Refusal,
-};
+use linklab_common::wire::{Copies, MAX_FRAME_SIZE, MAX_WINDOW_BYTES, Opening, Refusal};
 
 const DEFAULT_FRAME_SIZE: u32 = 256;
-/// What a window that follows the link may hold: 100 Mbit/s for 670 ms.
-const ADAPTIVE_WINDOW_BYTES: u32 = 8 << 20;
+/// What a window that follows the link may hold: 100 Mbit/s for half a second. Both ends may have
+/// to keep all of it, and each frame costs memory besides its data.
+const ADAPTIVE_WINDOW_BYTES: u32 = 6 << 20;
+const ADAPTIVE_WINDOW_FRAMES: u32 = 8192;
 
 /// The code of a transfer.
 #[derive(Debug, Clone)]
@@ -119,7 +119,7 @@ impl Options {
         })?;
         let window = self.window.unwrap_or_else(|| {
             let smallest_frame = if code.is_some() { frame_size.max(1) } else { 1 };
-            let fits = (ADAPTIVE_WINDOW_BYTES / smallest_frame).clamp(1, MAX_WINDOW);
+            let fits = (ADAPTIVE_WINDOW_BYTES / smallest_frame).clamp(1, ADAPTIVE_WINDOW_FRAMES);
             self.arq.safe_window(seq).min(fits.into()) as u32
         });
         let settings = Settings {

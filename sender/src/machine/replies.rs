@@ -94,7 +94,7 @@ impl Sender {
             self.room = report.room();
             self.rtt.update(answer.rtt);
             self.window.answered(now, serial);
-            self.tuner.observe(answer.trial, report, reply);
+            self.tuner.observe(answer.trial, report, reply, self.link());
             if report.header_flips > 0 || report.damaged_bytes > 0 || reply.header_flips > 0 {
                 self.rtt.saw_loss();
             }

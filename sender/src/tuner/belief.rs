@@ -57,6 +57,8 @@ pub(super) struct Belief {
     chances: Vec<[f64; FATALS.len()]>,
     /// Clean bytes since the last damage: those taken into account, and those waiting to be.
     clean: (usize, usize),
+    /// Bytes of accepted frames that are not yet counted, and the damaged ones among them.
+    pool: (usize, usize),
     /// Whether there has been any damage at all.
     damaged: bool,
     news: bool,
@@ -65,7 +67,7 @@ pub(super) struct Belief {
 impl Belief {
     pub fn new() -> Self {
         let chances = GRID.iter().map(|(_, prior)| FATALS.map(|(_, p)| p * prior)).collect();
-        Self { chances, clean: (0, 0), damaged: false, news: true }
+        Self { chances, clean: (0, 0), pool: (0, 0), damaged: false, news: true }
     }
 
     /// Whether the belief has changed since this was last asked.
@@ -86,9 +88,15 @@ impl Belief {
         }
     }
 
-    /// Takes a data frame that was accepted with `damaged` of its bytes wrong.
-    pub fn saw_acceptance(&mut self, shape: &Shape, damaged: usize) {
-        self.saw(shape.wire_bytes, damaged);
+    /// Takes a data frame that was accepted with `damaged` of its bytes wrong. Frames are pooled
+    /// until they make `enough` bytes, since an update can take longer than a fast line's frame.
+    pub fn saw_acceptance(&mut self, shape: &Shape, damaged: usize, enough: usize) {
+        self.pool = (self.pool.0 + shape.wire_bytes, self.pool.1 + damaged);
+        if self.pool.0 < enough {
+            return;
+        }
+        let (bytes, damaged) = std::mem::take(&mut self.pool);
+        self.saw(bytes, damaged);
         // Whether Reed-Solomon copes follows from the count. That Viterbi coped says more: the
         // errors were spread out.
         if damaged > 0 && shape.protection.inner != Inner::None {

@@ -106,7 +106,7 @@ impl Tuner {
     }
 
     /// Takes the first reply to a transmission.
-    pub fn observe(&mut self, trial: Trial, report: Report, reply: &Arrival) {
+    pub fn observe(&mut self, trial: Trial, report: Report, reply: &Arrival, link: Link) {
         let copies = reply.frame.stamp.copies;
         self.header.observe(copies, report.header_flips.into(), reply.header_flips);
         let Some(Auto { belief, streak, .. }) = &mut self.auto else { return };
@@ -116,10 +116,8 @@ impl Tuner {
             }
             (Trial::Data { coding, data_bytes }, Status::Decoded) => {
                 *streak += data_bytes as u64;
-                belief.saw_acceptance(
-                    &Shape::new(coding.into(), data_bytes),
-                    report.damaged_bytes.into(),
-                );
+                let (shape, one_ms) = (Shape::new(coding.into(), data_bytes), link.rate / 1e3);
+                belief.saw_acceptance(&shape, report.damaged_bytes.into(), one_ms as usize);
             }
             (Trial::Data { coding, data_bytes }, Status::Rejected) => {
                 *streak = 0;

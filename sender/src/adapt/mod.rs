@@ -150,6 +150,11 @@ impl LinkAdaptation {
         self.frame_size
     }
 
+    /// Whether the user has set the window, so that it does not follow the line.
+    pub fn window_is_fixed(&self) -> bool {
+        self.window_is_fixed
+    }
+
     /// Whether another frame would be on its way soon, and not only wait in a queue.
     pub fn line_has_room(&self) -> bool {
         self.window_is_fixed || self.in_flight.has_room()

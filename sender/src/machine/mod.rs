@@ -243,7 +243,7 @@ impl Sender {
     }
 
     pub(crate) fn window_is_fixed(&self) -> bool {
-        self.settings.options.window.is_some()
+        self.link.window_is_fixed()
     }
 
     fn is_sending(&self) -> bool {

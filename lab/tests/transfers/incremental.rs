@@ -9,6 +9,13 @@ fn auto() -> Options {
     options("auto", Arq::SelectiveRepeat)
 }
 
+/// Frames that are long beside the flips of a fault rule.
+fn with_4_kib_frames(arq: Arq) -> Options {
+    let mut options = options("auto", arq);
+    options.frame_size = Some(4 << 10);
+    options
+}
+
 /// Runs a transfer that must succeed, and gives the data frames that were sent.
 fn data_sent(scenario: &Scenario) -> (Run, Vec<Transmission>) {
     let mut frames = Vec::new();
@@ -32,7 +39,7 @@ fn piece(sent: &Transmission) -> Option<Piece> {
 fn a_frame_that_fails_gets_only_more_parity_under_every_arq() {
     for arq in Arq::ALL {
         let line = with_rules(line(1e6, 5 * MS, 1e-2), &["flip data 1 bits 20001-20400"]);
-        let (run, frames) = data_sent(&scenario(options("auto", arq), line, 20_000));
+        let (run, frames) = data_sent(&scenario(with_4_kib_frames(arq), line, 20_000));
         let tries: Vec<_> = frames.iter().filter(|sent| sent.frame.seq == 0).collect();
         let (first, later) = tries.split_first().unwrap();
         assert!(!later.is_empty() && run.receiver.kept > 0, "seed 0, {arq}");
@@ -47,7 +54,7 @@ fn lost_parity_and_a_lost_nak_are_made_up_for() {
     for fault in ["drop data 2", "drop nak 2", "duplicate data 2"] {
         let rules = ["flip data 1 bits 1-3000", fault];
         let line = with_rules(line(1e6, 5 * MS, 1e-2), &rules);
-        let (_, frames) = data_sent(&scenario(options("auto", Arq::StopAndWait), line, 8000));
+        let (_, frames) = data_sent(&scenario(with_4_kib_frames(Arq::StopAndWait), line, 8000));
         let whole = |sent: &&Transmission| sent.frame.seq == 0 && piece(sent).is_none();
         assert_eq!(frames.iter().filter(whole).count(), 1, "seed 0, {fault}");
     }
@@ -82,11 +89,22 @@ fn a_long_frame_gets_through_in_parts_when_the_line_starts_losing_bytes() {
 }
 
 #[test]
+fn slips_are_found_on_a_line_so_noisy_that_the_receiver_reports_none() {
+    let mut line = line(1e6, 5 * MS, 5e-2);
+    line.slip = 1e-3;
+    let (_, frames) = data_sent(&scenario(auto(), line, 100_000));
+    // A transmission of 1,000 bytes meets no slip only once in e tries.
+    let is_new_and_short = |sent: &&Transmission| sent.cause.is_none() && sent.wire_bytes < 1000;
+    let short_frames = frames.iter().filter(is_new_and_short).count();
+    assert!(short_frames > 20, "seed 0: {short_frames}");
+}
+
+#[test]
 fn kept_frames_count_against_the_receivers_memory() {
     // Three frames of 4 KiB arrive before any answer can, and none of them can be decoded.
     let kept_at_first = |held_bytes| {
         let line = with_rules(line(1e7, 50 * MS, 1e-2), &["flip data 1-3 bits 1-3000"]);
-        let mut options = auto();
+        let mut options = with_4_kib_frames(Arq::SelectiveRepeat);
         options.window = Some(3);
         let mut scenario = scenario(options, line, 30_000);
         scenario.limits.held_bytes = held_bytes;
@@ -117,6 +135,7 @@ fn a_line_far_faster_than_the_ldpc_decoder_gets_a_cheaper_code() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_long_message_measures_the_line_before_it_uses_the_ldpc_code() {
     let ldpc_share = |rate| {
         let (_, frames) = data_sent(&scenario(auto(), line(rate, 5 * MS, 1e-4), 4 << 20));

@@ -19,7 +19,7 @@ use linklab_common::wire::incremental::{MAX_DATA_BYTES, word_len};
 use linklab_common::wire::{Coding, Inner};
 
 use super::model::{Hypothesis, Protection, Shape, chance_recoverable};
-use super::parity::{BitNoise, USUAL_MARGIN};
+use super::parity::{USUAL_MARGIN, parity_for};
 
 const SMALLEST_FRAME: usize = 32;
 /// A goodput below this means that the frame has no real chance.
@@ -195,11 +195,8 @@ impl Outlook {
     fn ldpc_goodput(&self, data_bytes: usize) -> f64 {
         let mut goodput = 0.0;
         for Hypothesis { channel, weight } in &self.hypotheses {
-            let noise = BitNoise {
-                rate: channel.noise.bit_error_rate(),
-                burstiness: channel.noise.burstiness,
-            };
-            let wire_bytes = word_len(data_bytes, noise.parity_for(data_bytes, USUAL_MARGIN));
+            let units = parity_for(data_bytes, channel.noise.bit_error_rate(), USUAL_MARGIN);
+            let wire_bytes = word_len(data_bytes, units);
             let chance = chance_recoverable(channel.unrecoverable_rate, wire_bytes);
             goodput += weight * self.costs.goodput(chance, data_bytes, wire_bytes);
         }

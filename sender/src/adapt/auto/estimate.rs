@@ -27,10 +27,10 @@ const HIGHEST_BYTE_ERROR_RATE: f64 = 0.9;
 const LOWEST_BYTE_ERROR_RATE: f64 = 1e-8;
 /// The prior probability of a clean line.
 const CLEAN_LINE_PRIOR: f64 = 0.3;
-/// The chance that the line changes between two reports.
-const CHANGE_PROBABILITY: f64 = 1e-3;
-/// The chance that such a change also affects the unrecoverable-frame rate.
-const CHANGE_OF_SLIPS: f64 = 0.1;
+/// The chance that the noise changes between two reports.
+const NOISE_CHANGES: f64 = 1e-3;
+/// The same for the unrecoverable-frame rate. One may change while the other stays as it was.
+const SLIPS_CHANGE: f64 = 1e-4;
 /// No likelihood is taken as less. That keeps their sum above zero, whatever a peer reports.
 const MIN_LIKELIHOOD: f64 = 1e-200;
 /// How many samples stand in for the whole grid when a code is chosen.
@@ -199,21 +199,12 @@ impl ChannelEstimate {
     }
 
     /// A data frame was rejected: it had too many errors, or damage that no code corrects.
-    ///
-    /// `reports_cuts` says that the receiver would have told us of lost bytes. That leaves stray
-    /// bytes, which are about half of all slips, and unlikely on a line that has never lost one.
-    pub fn on_rejected(&mut self, shape: &Shape, reports_cuts: bool) {
+    pub fn on_rejected(&mut self, shape: &Shape) {
         self.end_clean_run();
-        let share_of_slips = match (reports_cuts, self.has_seen_lost_bytes) {
-            (false, _) => 1.0,
-            (true, true) => 0.5,
-            (true, false) => 0.02,
-        };
         let recoverable = chances_recoverable(shape.wire_bytes);
         self.update(|noise| {
             let corrected = shape.chance_corrected(noise);
-            recoverable
-                .map(|no_slip| no_slip * (1.0 - corrected) + share_of_slips * (1.0 - no_slip))
+            recoverable.map(|recoverable| 1.0 - corrected * recoverable)
         });
     }
 
@@ -257,17 +248,15 @@ impl ChannelEstimate {
 
     /// The three steps at the top of this file. `likelihoods_for` gives one row's likelihoods.
     fn update(&mut self, likelihoods_for: impl Fn(ByteNoise) -> GridRow) {
-        // When the noise changes, the slips usually stay as they were.
-        let mut after_change = self.column_totals();
-        for (probability, rate) in after_change.iter_mut().zip(&UNRECOVERABLE_RATES) {
-            *probability += CHANGE_OF_SLIPS * (rate.prior - *probability);
-        }
+        let column_totals = self.column_totals();
         let mut total = 0.0;
         for (probabilities, row) in self.probabilities.iter_mut().zip(ROW_NOISES.iter()) {
             let likelihoods = likelihoods_for(row.noise);
-            for column in 0..UNRECOVERABLE_RATES.len() {
-                let if_unchanged = probabilities[column] * (1.0 - CHANGE_PROBABILITY);
-                let if_changed = CHANGE_PROBABILITY * row.prior * after_change[column];
+            let row_total: f64 = probabilities.iter().sum();
+            for (column, rate) in UNRECOVERABLE_RATES.iter().enumerate() {
+                let if_unchanged = (1.0 - NOISE_CHANGES - SLIPS_CHANGE) * probabilities[column];
+                let if_changed = NOISE_CHANGES * row.prior * column_totals[column]
+                    + SLIPS_CHANGE * row_total * rate.prior;
                 let likelihood = likelihoods[column].max(MIN_LIKELIHOOD);
                 probabilities[column] = (if_unchanged + if_changed) * likelihood;
                 total += probabilities[column];
@@ -461,11 +450,24 @@ mod tests {
     }
 
     #[test]
+    fn lost_bytes_do_not_make_it_forget_the_noise() {
+        let mut estimate = ChannelEstimate::new();
+        for _ in 0..50 {
+            estimate.on_bit_errors(16_000, 1e-2);
+        }
+        for _ in 0..3 {
+            estimate.on_cut_short(16_000);
+        }
+        assert!(estimate.chance_of_slip(16_000) > 0.5);
+        assert!((0.009..0.011).contains(&estimate.bit_error_rate()));
+    }
+
+    #[test]
     fn rejections_alone_raise_the_estimate() {
         let mut estimate = ChannelEstimate::new();
         estimate.on_bytes(1 << 24, 0);
         for _ in 0..4 {
-            estimate.on_rejected(&Shape::new(Protection::default(), 8000), false);
+            estimate.on_rejected(&Shape::new(Protection::default(), 8000));
         }
         assert!(mean_noise(&estimate).byte_error_rate > 1e-3);
     }

@@ -13,7 +13,7 @@
 
 use std::ops::Range;
 
-use linklab_common::wire::incremental::{body_len, reported_noise};
+use linklab_common::wire::incremental::reported_noise;
 use linklab_common::wire::{Coding, Report, Status};
 
 /// What one transmission of a frame is to carry.
@@ -52,11 +52,8 @@ pub(super) enum NextStep<'a> {
     Part {
         offset: usize,
     },
-    /// More parity was sent, in a body of this many bytes, and nothing has been heard of it.
-    Repeat {
-        plan: &'a Plan,
-        bytes: usize,
-    },
+    /// More parity was sent, and nothing has been heard of it.
+    Repeat(&'a Plan),
     /// The whole frame was sent, and nothing has been heard of it.
     Unanswered,
     /// The receiver does not have the frame.
@@ -72,9 +69,7 @@ pub(crate) struct FrameHistory {
     /// The receiver's answer to that.
     answer: Option<Report>,
     rejections: u32,
-    /// How often it has been sent from its beginning under the LDPC code.
-    words_begun: u32,
-    /// How often parity has been added since then.
+    /// How often parity has been added since it was last sent from its beginning.
     increments: u32,
     /// The most bytes that the receiver has ever held of it in parts.
     bytes_in_parts: usize,
@@ -83,10 +78,7 @@ pub(crate) struct FrameHistory {
 impl FrameHistory {
     pub fn on_sent(&mut self, plan: Plan) {
         match plan.coding {
-            Coding::Ldpc { start: 0, .. } => {
-                self.words_begun = self.words_begun.saturating_add(1);
-                self.increments = 0;
-            }
+            Coding::Ldpc { start: 0, .. } => self.increments = 0,
             Coding::Ldpc { .. } if self.answer.is_some() => self.increments += 1,
             _ => {}
         }
@@ -117,10 +109,6 @@ impl FrameHistory {
         self.rejections
     }
 
-    pub(super) fn words_begun(&self) -> u32 {
-        self.words_begun
-    }
-
     pub(super) fn increments(&self) -> u32 {
         self.increments
     }
@@ -135,13 +123,7 @@ impl FrameHistory {
         let Some(answer) = self.answer else {
             return match latest.coding {
                 Coding::Part { .. } => same_part,
-                Coding::Ldpc {
-                    start: start @ 1..,
-                    end,
-                } => NextStep::Repeat {
-                    plan: latest,
-                    bytes: body_len(latest.bytes.len(), start..end),
-                },
+                Coding::Ldpc { start: 1.., .. } => NextStep::Repeat(latest),
                 _ => NextStep::Unanswered,
             };
         };

@@ -28,7 +28,7 @@ use self::choice::{Choice, FrameCosts, Outlook, Scheme};
 use self::estimate::ChannelEstimate;
 pub(crate) use self::history::{FrameHistory, Plan};
 use self::model::Shape;
-use self::parity::{BitNoise, NoiseMeter};
+use self::parity::parity_for;
 pub(crate) use self::planning::Occasion;
 use super::in_flight::Body;
 
@@ -38,10 +38,13 @@ const WORTH_A_CHANGE: f64 = 1.004;
 const WORTH_ANOTHER: f64 = 1.04;
 /// A frame that proves too long is slow to get through, so frames start small and grow with success.
 const FIRST_FRAME_SIZE: u64 = 1024;
-/// Noise alone cannot waste a frame under the LDPC code, so those may be this many times as bold.
-const LDPC_BOLDNESS: u64 = 4;
+/// Noise alone cannot waste a frame under the LDPC code, so those may grow this many times as
+/// fast and as long.
+const LDPC_GROWTH: u64 = 2;
 /// The further tries that the unluckiest of the last frames needs, for each share of loss.
 const TRIES_AT_THE_END: f64 = 12.0;
+/// Above this bit error rate Reed-Solomon alone has no chance, and even a slow LDPC decoder wins.
+const VERY_NOISY: f64 = 0.06;
 /// The bytes of line a second that we trust a receiver's LDPC decoder to keep up with.
 const LDPC_DECODER_SPEED: f64 = 24e6 / 8.0;
 /// Above this rate, what holds a transfer back may be that decoder and not the line.
@@ -70,17 +73,9 @@ pub(super) struct Conditions {
     pub unanswered_share: f64,
 }
 
-impl Conditions {
-    /// Whether Reed-Solomon alone has no chance, and even a slow LDPC decoder beats the other codes.
-    fn is_very_noisy(self) -> bool {
-        self.header_error_rate > 0.06
-    }
-}
-
 #[derive(Debug)]
 pub(super) struct AutoCode {
     estimate: ChannelEstimate,
-    meter: NoiseMeter,
     /// The code for new frames. `None` until the OPEN is answered.
     scheme: Option<Scheme>,
     /// Whether the receiver has agreed to incremental redundancy.
@@ -102,7 +97,6 @@ impl AutoCode {
     pub fn new(opening: &Opening, size_is_fixed: bool) -> Self {
         Self {
             estimate: ChannelEstimate::new(),
-            meter: NoiseMeter::default(),
             scheme: None,
             incremental: false,
             size_is_fixed,
@@ -150,8 +144,19 @@ impl AutoCode {
             _ => {
                 let shape = Shape::new(coding.into(), data_bytes);
                 self.cheap_bytes += shape.wire_bytes as u64;
-                self.on_stack_report(&shape, report, copies, bytes_per_second);
+                self.on_stack_report(&shape, report, bytes_per_second);
             }
+        }
+        // A failure says only "too many errors". A header that was voted on says how many, unless
+        // they are more than a report can hold.
+        let has_failed = match coding {
+            Coding::Ldpc { .. } => report.status == Status::Kept,
+            _ => report.status == Status::Rejected,
+        };
+        if has_failed && copies > Copies::One && report.header_flips < u8::MAX {
+            let bytes = Header::wire_len(copies);
+            let flipped = f64::from(report.header_flips) / (8 * bytes) as f64;
+            self.estimate.on_bit_errors(bytes, flipped);
         }
         match report.status {
             Status::Decoded => self.streak += data_bytes as u64,
@@ -160,19 +165,21 @@ impl AutoCode {
         }
     }
 
-    /// A stray byte shifts the rest of a word, which looks like very heavy noise. Parity could undo
-    /// that, but sending the frame again costs less.
+    /// Whether a word that failed with `sent_units` of parity has met a slip.
+    ///
+    /// A slip shifts the rest of a word, which looks like very heavy noise. Parity could undo that,
+    /// but sending the frame again costs less. A burst looks the same at first, so on a line with no
+    /// known slips the word gets plenty of parity before we blame one.
     fn looks_like_a_slip(&self, data_bytes: usize, sent_units: u16, noise: Option<f64>) -> bool {
         const LIKELY: f64 = 0.01;
         let needs_far_more = match noise {
-            Some(rate) => BitNoise::independent(rate).parity_for(data_bytes, 0.0) > 2 * sent_units,
+            Some(rate) => parity_for(data_bytes, rate, 0.0) > 2 * sent_units,
             None => true,
         };
-        needs_far_more
-            && self
-                .estimate
-                .chance_of_slip(word_len(data_bytes, sent_units))
-                > LIKELY
+        let sent_bytes = word_len(data_bytes, sent_units);
+        let usual_units = parity_for(data_bytes, self.estimate.bit_error_rate(), 0.0);
+        let has_had_plenty = sent_bytes > word_len(data_bytes, usual_units) + data_bytes / 2;
+        needs_far_more && (has_had_plenty || self.estimate.chance_of_slip(sent_bytes) > LIKELY)
     }
 
     /// Only a decoded word has an exact count of its flips. One that is kept will be decoded soon.
@@ -180,12 +187,11 @@ impl AutoCode {
         if report.status == Status::Decoded
             && let Some(rate) = reported_noise(report)
         {
-            self.meter.add(8 * word_bytes, rate);
             self.estimate.on_bit_errors(word_bytes, rate);
         }
     }
 
-    fn on_stack_report(&mut self, shape: &Shape, report: Report, copies: Copies, rate: f64) {
+    fn on_stack_report(&mut self, shape: &Shape, report: Report, rate: f64) {
         match report.status {
             // A part that is kept has been decoded.
             Status::Decoded | Status::Kept => {
@@ -197,16 +203,7 @@ impl AutoCode {
                 );
             }
             Status::CutShort => self.estimate.on_cut_short(shape.wire_bytes),
-            Status::Rejected => {
-                self.estimate.on_rejected(shape, self.incremental);
-                // A rejection says only "too many". A header that was voted on says how many,
-                // unless they are more than a report can hold.
-                if copies > Copies::One && report.header_flips < u8::MAX {
-                    let bytes = Header::wire_len(copies);
-                    let flipped = f64::from(report.header_flips) / (8 * bytes) as f64;
-                    self.estimate.on_bit_errors(bytes, flipped);
-                }
-            }
+            Status::Rejected => self.estimate.on_rejected(shape),
             _ => {}
         }
     }
@@ -231,7 +228,7 @@ impl AutoCode {
             },
         };
         let outlook = self.outlook(costs, now);
-        let mut best = outlook.for_new_frames(bound, self.size_is_fixed);
+        let best = outlook.for_new_frames(bound, self.size_is_fixed);
         if let Some(scheme) = self.scheme
             && !must_shrink
         {
@@ -245,28 +242,15 @@ impl AutoCode {
                 return None;
             }
         }
-        let was_ldpc = self.uses_ldpc();
         self.scheme = Some(best.scheme);
-        if self.uses_ldpc() && !was_ldpc {
-            // What the meter remembers is from long ago, and the bound is now a wider one.
-            self.meter = NoiseMeter::default();
-            let frame_size = best.data_bytes;
-            let bound = self.largest_frame(acknowledged, Conditions { frame_size, ..now });
-            best = outlook.for_new_frames(bound, self.size_is_fixed);
-            self.scheme = Some(best.scheme);
-        }
         self.trial_ends = acknowledged + 2 * now.in_flight_limit as u64;
         Some(best.data_bytes)
-    }
-
-    fn uses_ldpc(&self) -> bool {
-        self.scheme == Some(Scheme::Ldpc)
     }
 
     fn outlook(&self, costs: FrameCosts, now: Conditions) -> Outlook {
         let ldpc_share = if !(self.incremental && self.estimate.has_seen_damage()) {
             0.0
-        } else if now.is_very_noisy() {
+        } else if now.header_error_rate > VERY_NOISY {
             1.0
         } else {
             (LDPC_DECODER_SPEED / self.line_rate(now)).min(1.0)
@@ -309,17 +293,19 @@ impl AutoCode {
         if self.size_is_fixed {
             return now.frame_size;
         }
-        let boldness = if self.uses_ldpc() { LDPC_BOLDNESS } else { 1 };
+        let growth = if self.scheme == Some(Scheme::Ldpc) {
+            LDPC_GROWTH
+        } else {
+            1
+        };
         // All headers together cost message / frame, and a loss near the end costs about one frame.
         // The sum is least near the square root of the message's size.
-        let balanced = boldness * 8 * self.message_size.unwrap_or(acknowledged).isqrt();
-        let first = boldness * FIRST_FRAME_SIZE;
+        let balanced = growth * 8 * self.message_size.unwrap_or(acknowledged).isqrt();
         let in_use = match self.scheme {
-            Some(Scheme::Stack(_)) => now.frame_size.next_power_of_two() as u64,
-            Some(Scheme::Ldpc) => first.max(now.frame_size as u64),
-            None => first,
+            Some(_) => now.frame_size.next_power_of_two() as u64,
+            None => FIRST_FRAME_SIZE,
         };
-        let mut grown = boldness * self.streak / 4;
+        let mut grown = growth * self.streak / 4;
         if self.can_query() {
             // On a lossy line the last frames need many tries each, so shorter ones end sooner.
             let tries = 1.0 + TRIES_AT_THE_END * now.unanswered_share;

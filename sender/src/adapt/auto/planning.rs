@@ -4,16 +4,17 @@ use linklab_common::arq::Arq;
 use linklab_common::wire::Coding;
 use linklab_common::wire::incremental::MAX_DATA_BYTES;
 
-use super::choice::{FrameCosts, Scheme};
+use super::choice::{Choice, FrameCosts, Scheme};
 use super::history::{FrameHistory, NextStep, Plan};
 use super::model::{Protection, Shape};
-use super::parity::{self, BitNoise, SAFE_MARGIN, USUAL_MARGIN};
+use super::parity::{self, SAFE_MARGIN, USUAL_MARGIN, parity_for};
 use super::{AutoCode, Conditions};
 
 /// Past this many rejections of one frame the cause is lost bytes, and more parity only lengthens it.
 const MAX_ESCALATIONS: u32 = 3;
-/// A word that needs far more parity than it had is given up at most this often.
-const MAX_BLAMED_ON_SLIPS: u32 = 3;
+/// The receiver drops its parts when the whole frame comes. So that must promise to be this many
+/// times as quick, or a wavering estimate would throw the parts away again and again.
+const WORTH_DROPPING_PARTS: f64 = 4.0;
 /// A query is worth its own round trip only for a frame as long as this many headers.
 const HEADERS_WORTH_A_QUERY: usize = 4;
 
@@ -51,14 +52,11 @@ impl AutoCode {
         };
         match history.next_step() {
             NextStep::First => self.whole(self.scheme.unwrap_or_default(), request),
-            // If it looks like a slip every time, the line may simply have got worse.
             NextStep::MoreParity {
                 sent_units,
                 estimate,
                 ..
-            } if history.words_begun() <= MAX_BLAMED_ON_SLIPS
-                && self.looks_like_a_slip(data_bytes, sent_units, estimate) =>
-            {
+            } if self.looks_like_a_slip(data_bytes, sent_units, estimate) => {
                 self.start_over(None, request)
             }
             NextStep::MoreParity {
@@ -78,14 +76,8 @@ impl AutoCode {
                     None => self.start_over(None, request),
                 }
             }
-            NextStep::Part { .. } if now.is_very_noisy() && data_bytes <= MAX_DATA_BYTES => {
-                self.whole(Scheme::Ldpc, request)
-            }
-            NextStep::Part { offset } => self.part(offset, request),
-            NextStep::Repeat { bytes, .. } if self.estimate.chance_of_slip(bytes) > 0.5 => {
-                self.start_over(None, request)
-            }
-            NextStep::Repeat { plan, .. } => plan.clone(),
+            NextStep::Part { offset } => self.in_parts_or_whole(offset, None, request),
+            NextStep::Repeat(plan) => plan.clone(),
             // The answer is as likely to be lost as the frame, and asking costs only a header.
             NextStep::Unanswered if occasion.after_timeout && self.may_query(request) => {
                 Plan::whole(Coding::Query, data_bytes)
@@ -114,23 +106,16 @@ impl AutoCode {
                     true => USUAL_MARGIN,
                     false => SAFE_MARGIN,
                 };
-                let end = self.expected_noise().parity_for(data_bytes, margin);
+                let end = parity_for(data_bytes, self.estimate.bit_error_rate(), margin);
                 Coding::Ldpc { start: 0, end }
             }
         };
         Plan::whole(coding, data_bytes)
     }
 
-    fn expected_noise(&self) -> BitNoise {
-        match self.meter.noise() {
-            Some(noise) if self.uses_ldpc() => noise,
-            _ => BitNoise::independent(self.estimate.bit_error_rate()),
-        }
-    }
-
     /// A frame that was lost goes like a new one, unless those have become much shorter since.
     fn resend(&self, request: Request) -> Plan {
-        let is_too_long = self.uses_ldpc() && request.data_bytes > MAX_DATA_BYTES;
+        let is_too_long = self.scheme == Some(Scheme::Ldpc) && request.data_bytes > MAX_DATA_BYTES;
         if is_too_long || request.data_bytes > 2 * request.now.frame_size {
             return self.start_over(None, request);
         }
@@ -140,6 +125,14 @@ impl AutoCode {
     /// The best way to send a frame that has failed. It is cut into parts if it is too long to have
     /// a fair chance.
     fn start_over(&self, must_exceed: Option<Protection>, request: Request) -> Plan {
+        let data_bytes = request.data_bytes;
+        if self.incremental && self.estimate.chance_of_slip(data_bytes) > 0.0 {
+            return self.in_parts_or_whole(0, must_exceed, request);
+        }
+        self.whole(self.best_whole(must_exceed, request).scheme, request)
+    }
+
+    fn best_whole(&self, must_exceed: Option<Protection>, request: Request) -> Choice {
         let Request {
             data_bytes, now, ..
         } = request;
@@ -148,25 +141,35 @@ impl AutoCode {
             header_bytes: now.header_bytes,
             failure_bytes: now.in_flight_limit.min(4 * data_bytes),
         };
-        let mut outlook = self.outlook(costs, now);
-        let whole = outlook.for_resending(data_bytes, must_exceed);
-        let has_slips = self.estimate.chance_of_slip(data_bytes) > 0.0;
-        if self.incremental && has_slips && !now.is_very_noisy() {
-            outlook.costs = one_at_a_time(now);
-            let part = outlook.for_part(data_bytes / 2);
-            if part.goodput > outlook.goodput(whole.scheme, data_bytes) {
-                return self.part(0, request);
-            }
-        }
-        self.whole(whole.scheme, request)
+        self.outlook(costs, now)
+            .for_resending(data_bytes, must_exceed)
     }
 
-    fn part(&self, offset: usize, request: Request) -> Plan {
+    /// The part that begins at `offset`, unless the whole frame would get through sooner than the
+    /// rest of its parts.
+    fn in_parts_or_whole(
+        &self,
+        offset: usize,
+        must_exceed: Option<Protection>,
+        request: Request,
+    ) -> Plan {
         let Request {
             data_bytes, now, ..
         } = request;
-        let largest = (data_bytes - offset).min(data_bytes.div_ceil(2));
-        let part = self.outlook(one_at_a_time(now), now).for_part(largest);
+        let bytes_left = data_bytes - offset;
+        let outlook = self.outlook(one_at_a_time(now), now);
+        let part = outlook.for_part(bytes_left.min(data_bytes.div_ceil(2)));
+        let whole = self.best_whole(must_exceed, request).scheme;
+        let time_in_parts = bytes_left as f64 / part.goodput;
+        let time_whole = data_bytes as f64 / outlook.goodput(whole, data_bytes);
+        let margin = if offset == 0 {
+            1.0
+        } else {
+            WORTH_DROPPING_PARTS
+        };
+        if margin * time_whole < time_in_parts {
+            return self.whole(whole, request);
+        }
         let end = offset + part.data_bytes;
         let strength = match part.scheme {
             Scheme::Stack(protection) => protection.strength,

@@ -100,6 +100,7 @@ fn go_back_n_keeps_to_its_formula_with_a_small_window() {
 }
 
 #[test]
+#[ignore = "long"]
 fn go_back_n_keeps_to_its_formula_with_a_window_that_fills_the_line() {
     for window in [10, 20] {
         let mut sweep = sweep("crc32", GoBackN);

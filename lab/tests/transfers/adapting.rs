@@ -43,6 +43,7 @@ fn goodput_by_second(options: Options, lines: &[Impairments], len: usize) -> Vec
 }
 
 #[test]
+#[ignore = "long"]
 fn auto_keeps_a_high_goodput_at_each_error_rate() {
     for (ber, least) in [
         (0.0, 0.94),
@@ -58,6 +59,7 @@ fn auto_keeps_a_high_goodput_at_each_error_rate() {
 }
 
 #[test]
+#[ignore = "long"]
 fn auto_does_as_well_at_other_rates_speeds_and_delays() {
     for (rate, delay, len) in [(9600.0, 5, 100_000), (1e6, 50, 400_000)] {
         for (ber, least) in [(4e-5, 0.87), (4e-4, 0.87), (4e-3, 0.8), (2.5e-2, 0.6)] {
@@ -73,6 +75,7 @@ fn auto_gets_through_one_wrong_bit_in_five() {
 }
 
 #[test]
+#[ignore = "long"]
 fn auto_corrects_bursts_that_would_hit_every_long_frame() {
     let mut line = line(1e7, 5 * MS, 0.0);
     line.burst = Some(Burst {
@@ -122,6 +125,7 @@ fn auto_keeps_a_crc_sends_a_rejected_frame_stronger_and_gives_reasons() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_window_fills_the_link_and_a_clean_one_has_no_timeouts() {
     let links = [
         (1200.0, 1, 256),

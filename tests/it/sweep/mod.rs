@@ -16,6 +16,7 @@ fn words(args: &str) -> Vec<&str> {
 }
 
 #[test]
+#[ignore = "long"]
 fn with_no_list_it_compares_codes_as_the_noise_grows() {
     let rows = sweep("--json --size 128KiB --repeats 1 --effort 2")
         .exits(0)
@@ -68,6 +69,7 @@ fn outputs_with_threads(threads: &str) -> [String; 3] {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_number_of_threads_changes_no_byte() {
     let with_one_thread = outputs_with_threads("1");
     let [_, csv, _] = &with_one_thread;

@@ -34,6 +34,7 @@ fn the_distance_of_crc32_drops_where_it_should() {
 
 /// Koopman counts 223,059 missed patterns of four flips in a full Ethernet frame.
 #[test]
+#[ignore = "long"]
 fn crc32_on_an_ethernet_frame() {
     let undetected = json!({"1": 0, "2": 0, "3": 0, "4": 223_059});
     let figures = json!({

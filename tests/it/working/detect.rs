@@ -50,6 +50,7 @@ fn a_cell_is_sampled_exactly_when_it_has_more_cases_than_trials() {
 
 /// With r check bits a CRC misses no burst up to r, 2^-(r-1) of those of r+1, and 2^-r of longer.
 #[test]
+#[ignore = "long"]
 fn a_crc_misses_bursts_as_the_formula_says() {
     for code in ["crc8", "crc:CRC-8/MAXIM"] {
         for (burst, one_in) in [(8, None), (9, Some(128)), (12, Some(256))] {

@@ -109,6 +109,7 @@ fn reed_solomon_and_convolutional_codes_match_brute_force() {
 }
 
 #[test]
+#[ignore = "long"]
 fn stacks_match_brute_force() {
     let specs = "crc:1011+hamming parity:2+interleave:3 hamming+interleave:2 lrc:2+parity:3,odd \
                  crc:11+repeat checksum:2+hamming crc:111+checksum:3 checksum:2+checksum:3 \

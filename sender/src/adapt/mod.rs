@@ -24,6 +24,7 @@ mod loss;
 mod opening;
 mod timeout;
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use linklab_common::wire::{
@@ -81,6 +82,8 @@ pub(crate) struct LinkAdaptation {
     attempts: Attempts,
     /// The same as they stood at the last progress. The failures since then are what is in question.
     attempts_at_progress: Option<Attempts>,
+    /// What follows from those. It is costly to work out, and a stalled sender asks at every step.
+    failures_to_be_sure: OnceLock<u64>,
     timeout: TimeoutEstimator,
     in_flight: InFlight,
     header: HeaderStrength,
@@ -103,6 +106,7 @@ impl LinkAdaptation {
             queue_ends: Duration::ZERO,
             attempts: Attempts::default(),
             attempts_at_progress: None,
+            failures_to_be_sure: OnceLock::new(),
             fixed_timeout: options.timeout,
             fixed_copies: options.header_copies,
             window_is_fixed: options.window.is_some(),
@@ -273,7 +277,9 @@ impl LinkAdaptation {
     /// How many failed attempts in a row show that the line does not work.
     pub fn failures_to_be_sure(&self) -> u64 {
         match self.attempts_at_progress {
-            Some(attempts) => attempts.failures_to_be_sure(),
+            Some(attempts) => *self
+                .failures_to_be_sure
+                .get_or_init(|| attempts.failures_to_be_sure()),
             None if self.is_greeted() => OPENS_WHEN_GREETED,
             None if self.opening_saw_noise() => OPENS_INTO_NOISE,
             // A receiver on a working line would have greeted us.
@@ -367,6 +373,7 @@ impl LinkAdaptation {
     pub fn on_progress(&mut self) {
         self.open_schedule = None;
         self.attempts_at_progress = Some(self.attempts);
+        self.failures_to_be_sure.take();
     }
 
     /// A reply has come to the transmission `serial`. Says whether it is the first to answer this

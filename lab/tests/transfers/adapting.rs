@@ -102,8 +102,7 @@ fn auto_follows_the_line_up_and_down() {
 
 #[test]
 fn auto_keeps_a_crc_sends_a_rejected_frame_stronger_and_gives_reasons() {
-    let mut line = line(1e7, 5 * MS, 0.0);
-    line.rules = vec!["flip data 150 burst 30".parse().unwrap()];
+    let line = with_rules(line(1e7, 5 * MS, 0.0), &["flip data 150 burst 30"]);
     let mut repeats = Vec::new();
     let mut changes = 0;
     scenario(auto(), line, 2 << 20).watch(|_, _, event| match event {

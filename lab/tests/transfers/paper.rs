@@ -16,8 +16,7 @@ fn staged(arq: Arq, rules: &[&str], change: impl FnOnce(&mut Options)) -> Scenar
     options.window = Some(if arq == Arq::StopAndWait { 1 } else { 4 });
     options.timeout = Some(100 * MS);
     change(&mut options);
-    let mut line = line(1e6, 10 * MS, 0.0);
-    line.rules = rules.iter().map(|rule| rule.parse().unwrap()).collect();
+    let line = with_rules(line(1e6, 10 * MS, 0.0), rules);
     scenario(options, line, 6 * 89)
 }
 

@@ -155,19 +155,9 @@ impl Outlook {
 
     /// Replaces `best` if this is better.
     fn consider(&self, scheme: Scheme, data_bytes: usize, best: &mut Choice) {
-        // Most choices would lose even if they never failed, and that is cheap to see.
-        let at_most = match scheme {
-            Scheme::Stack(protection) => {
-                let wire_bytes = Shape::new(protection, data_bytes).wire_bytes;
-                self.costs.goodput(1.0, data_bytes, wire_bytes)
-            }
-            Scheme::Ldpc if data_bytes > MAX_DATA_BYTES => 0.0,
-            Scheme::Ldpc => self.ldpc_share * self.costs.goodput(1.0, data_bytes, data_bytes),
-        };
-        if at_most <= best.goodput {
+        let Some(goodput) = self.goodput_if_over(best.goodput, scheme, data_bytes) else {
             return;
-        }
-        let goodput = self.goodput(scheme, data_bytes);
+        };
         // While no choice has a real chance, prefer the later one: it is stronger or shorter.
         if goodput > best.goodput || best.goodput < NEGLIGIBLE_GOODPUT {
             *best = Choice {
@@ -179,16 +169,31 @@ impl Outlook {
     }
 
     pub fn goodput(&self, scheme: Scheme, data_bytes: usize) -> f64 {
+        self.goodput_if_over(0.0, scheme, data_bytes).unwrap_or(0.0)
+    }
+
+    /// The goodput of a choice, or `None` as soon as it is certain not to be over `to_beat`.
+    ///
+    /// The search runs after every rejection, so on a fast line it must be quick. Most choices lose
+    /// after a few hypotheses, even if they would never fail under the others.
+    fn goodput_if_over(&self, to_beat: f64, scheme: Scheme, data_bytes: usize) -> Option<f64> {
         let Scheme::Stack(protection) = scheme else {
-            return self.ldpc_share * self.ldpc_goodput(data_bytes);
+            let at_most = self.ldpc_share * self.costs.goodput(1.0, data_bytes, data_bytes);
+            let may_win = data_bytes <= MAX_DATA_BYTES && at_most > to_beat;
+            return may_win.then(|| self.ldpc_share * self.ldpc_goodput(data_bytes));
         };
         let shape = Shape::new(protection, data_bytes);
+        let goodput = |chance| self.costs.goodput(chance, data_bytes, shape.wire_bytes);
         let mut chance_accepted = 0.0;
+        let mut weight_left = 1.0;
         for hypothesis in &self.hypotheses {
+            if goodput(chance_accepted + weight_left) <= to_beat {
+                return None;
+            }
             chance_accepted += hypothesis.weight * shape.chance_accepted(hypothesis.channel);
+            weight_left -= hypothesis.weight;
         }
-        self.costs
-            .goodput(chance_accepted, data_bytes, shape.wire_bytes)
+        Some(goodput(chance_accepted))
     }
 
     /// Noise makes such a frame longer, but only damage that no code corrects makes it fail.

@@ -120,6 +120,8 @@ fn grid_step(byte_error_rate: f64) -> f64 {
 pub(super) struct ChannelEstimate {
     /// The probability of each model of the grid.
     probabilities: Vec<GridRow>,
+    /// A [`sample`] of those.
+    hypotheses: Vec<Hypothesis>,
     clean_run: CleanRun,
     batch: Batch,
     has_seen_damage: bool,
@@ -151,6 +153,7 @@ impl ChannelEstimate {
             probabilities.push(UNRECOVERABLE_RATES.map(|column| column.prior * row.prior));
         }
         Self {
+            hypotheses: sample(&probabilities),
             probabilities,
             clean_run: CleanRun::default(),
             batch: Batch::default(),
@@ -265,6 +268,7 @@ impl ChannelEstimate {
         for probability in self.probabilities.as_flattened_mut() {
             *probability /= total;
         }
+        self.hypotheses = sample(&self.probabilities);
         self.changed = true;
     }
 }
@@ -309,29 +313,8 @@ impl ChannelEstimate {
     }
 
     /// A few models that stand in for the whole grid, with weights that add up to 1.
-    ///
-    /// This is systematic sampling. Lay all the probabilities end to end, and take [`SAMPLES`]
-    /// evenly spaced points along them. A model's weight is its share of those points.
     pub fn hypotheses(&self) -> Vec<Hypothesis> {
-        let mut hypotheses = Vec::new();
-        let mut samples_due = 0.0;
-        let mut samples_taken = 0.0;
-        for (column, rate) in UNRECOVERABLE_RATES.iter().enumerate() {
-            for (probabilities, row) in self.probabilities.iter().zip(ROW_NOISES.iter()) {
-                samples_due += probabilities[column] * SAMPLES as f64;
-                if samples_due >= samples_taken + 0.5 {
-                    let samples = (samples_due - samples_taken).round();
-                    samples_taken += samples;
-                    let channel = ChannelModel {
-                        noise: row.noise,
-                        unrecoverable_rate: rate.value,
-                    };
-                    let weight = samples / SAMPLES as f64;
-                    hypotheses.push(Hypothesis { channel, weight });
-                }
-            }
-        }
-        hypotheses
+        self.hypotheses.clone()
     }
 
     /// The estimate in words, for the log.
@@ -369,6 +352,30 @@ impl ChannelEstimate {
         }
         format!("no damage in the last {}", show_size(clean_bytes as u64))
     }
+}
+
+/// Systematic sampling: lay all the probabilities end to end, and take [`SAMPLES`] evenly spaced
+/// points along them. A model's weight is its share of those points.
+fn sample(grid: &[GridRow]) -> Vec<Hypothesis> {
+    let mut hypotheses = Vec::new();
+    let mut samples_due = 0.0;
+    let mut samples_taken = 0.0;
+    for (column, rate) in UNRECOVERABLE_RATES.iter().enumerate() {
+        for (probabilities, row) in grid.iter().zip(ROW_NOISES.iter()) {
+            samples_due += probabilities[column] * SAMPLES as f64;
+            if samples_due >= samples_taken + 0.5 {
+                let samples = (samples_due - samples_taken).round();
+                samples_taken += samples;
+                let channel = ChannelModel {
+                    noise: row.noise,
+                    unrecoverable_rate: rate.value,
+                };
+                let weight = samples / SAMPLES as f64;
+                hypotheses.push(Hypothesis { channel, weight });
+            }
+        }
+    }
+    hypotheses
 }
 
 /// The noise with the median byte error rate.

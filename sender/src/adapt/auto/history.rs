@@ -4,7 +4,7 @@
 //!
 //! | the last transmission | what the receiver said | what goes next |
 //! |---|---|---|
-//! | the LDPC code | kept | more parity |
+//! | the LDPC code | kept | more parity, or the frame from its beginning if it seems to have met a slip |
 //! | a part | kept | the next part |
 //! | a part | rejected, cut short or nothing | that part again |
 //! | more parity | nothing | that parity again |

@@ -113,6 +113,10 @@ impl AutoCode {
         self.incremental = agreed;
     }
 
+    fn uses_ldpc(&self) -> bool {
+        self.scheme == Some(Scheme::Ldpc)
+    }
+
     /// Whether a timeout can be followed by a query, and not by the frame itself.
     pub fn can_query(&self) -> bool {
         self.incremental && self.arq == Arq::SelectiveRepeat
@@ -176,10 +180,13 @@ impl AutoCode {
             Some(rate) => parity_for(data_bytes, rate, 0.0) > 2 * sent_units,
             None => true,
         };
+        if !needs_far_more {
+            return false;
+        }
         let sent_bytes = word_len(data_bytes, sent_units);
         let usual_units = parity_for(data_bytes, self.estimate.bit_error_rate(), 0.0);
         let has_had_plenty = sent_bytes > word_len(data_bytes, usual_units) + data_bytes / 2;
-        needs_far_more && (has_had_plenty || self.estimate.chance_of_slip(sent_bytes) > LIKELY)
+        has_had_plenty || self.estimate.chance_of_slip(sent_bytes) > LIKELY
     }
 
     /// Only a decoded word has an exact count of its flips. One that is kept will be decoded soon.
@@ -293,11 +300,7 @@ impl AutoCode {
         if self.size_is_fixed {
             return now.frame_size;
         }
-        let growth = if self.scheme == Some(Scheme::Ldpc) {
-            LDPC_GROWTH
-        } else {
-            1
-        };
+        let growth = if self.uses_ldpc() { LDPC_GROWTH } else { 1 };
         // All headers together cost message / frame, and a loss near the end costs about one frame.
         // The sum is least near the square root of the message's size.
         let balanced = growth * 8 * self.message_size.unwrap_or(acknowledged).isqrt();

@@ -115,7 +115,7 @@ impl AutoCode {
 
     /// A frame that was lost goes like a new one, unless those have become much shorter since.
     fn resend(&self, request: Request) -> Plan {
-        let is_too_long = self.scheme == Some(Scheme::Ldpc) && request.data_bytes > MAX_DATA_BYTES;
+        let is_too_long = self.uses_ldpc() && request.data_bytes > MAX_DATA_BYTES;
         if is_too_long || request.data_bytes > 2 * request.now.frame_size {
             return self.start_over(None, request);
         }

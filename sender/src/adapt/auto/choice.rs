@@ -174,8 +174,8 @@ impl Outlook {
 
     /// The goodput of a choice, or `None` as soon as it is certain not to be over `to_beat`.
     ///
-    /// The search runs after every rejection, so on a fast line it must be quick. Most choices lose
-    /// after a few hypotheses, even if they would never fail under the others.
+    /// The search runs after every rejection, so on a fast line it must be quick. A choice has often
+    /// lost before the last hypothesis, even if it would never fail under those that are left.
     fn goodput_if_over(&self, to_beat: f64, scheme: Scheme, data_bytes: usize) -> Option<f64> {
         let Scheme::Stack(protection) = scheme else {
             let at_most = self.ldpc_share * self.costs.goodput(1.0, data_bytes, data_bytes);

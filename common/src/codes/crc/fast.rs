@@ -1,8 +1,8 @@
 //! A CRC worked out a byte or more at a time. It gives the same value as the long division.
 //!
 //! The remainder so far is kept in a number that is called the register, as in CRC hardware. Whole
-//! bytes go through the `crc-fast` crate or through a table. Any bits after the last whole byte go
-//! in one at a time.
+//! bytes go through another crate or through a table. Any bits after the last whole byte go in one
+//! at a time.
 //!
 //! With `refin`, the register is kept with its bits reversed. That has the same effect as reversing
 //! every byte of the data, and costs nothing.
@@ -12,14 +12,19 @@ use std::fmt;
 use super::{CrcModel, CrcParams, reflect};
 use crate::bits::Bits;
 
+const ETHERNET_GENERATOR: u128 = 0x04c1_1db7;
+
 /// The CRC-32 of Ethernet, zip and zlib (CRC-32/ISO-HDLC).
 #[inline]
 pub fn crc32(bytes: &[u8]) -> u32 {
-    crc_fast::crc32_iso_hdlc(bytes)
+    crc32fast::hash(bytes)
 }
 
 /// A way to divide whole bytes quickly.
 pub(super) enum FastCrc {
+    /// Ethernet's generator, through the `crc32fast` crate. That knows no other, but is quicker
+    /// than `crc-fast` on short data and on processors without AVX-512.
+    Ethernet,
     /// The processor's carry-less multiplication, through the `crc-fast` crate.
     Folding(Box<crc_fast::CrcParams>),
     /// The remainder that each byte leaves. It is in the high bits of the entry, or with `refin`
@@ -29,6 +34,9 @@ pub(super) enum FastCrc {
 
 impl FastCrc {
     pub fn new(params: &CrcParams) -> Self {
+        if params.width == 32 && params.poly == ETHERNET_GENERATOR && params.refin {
+            return Self::Ethernet;
+        }
         // crc-fast gives wrong values for some widths between 32 and 64.
         let width_is_supported = params.width <= 32 || params.width == 64;
         // It also keeps some memory for ever for each generator that it sees. A spec from the
@@ -98,6 +106,13 @@ impl FastCrc {
             width, init, refin, ..
         } = *params;
         match self {
+            Self::Ethernet => {
+                // The crate takes and gives the register with all its bits inverted.
+                let mut hasher =
+                    crc32fast::Hasher::new_with_initial(!(reflect(init, width) as u32));
+                hasher.update(bytes);
+                u128::from(!hasher.finalize())
+            }
             Self::Folding(folding) => {
                 let register = u128::from(crc_fast::checksum_with_params(**folding, bytes));
                 let shift = usize::from(folding.width) - width;
@@ -152,6 +167,7 @@ impl fmt::Debug for FastCrc {
         match self {
             Self::Folding(_) => f.write_str("Folding"),
             Self::Table(_) => f.write_str("Table"),
+            Self::Ethernet => f.write_str("Ethernet"),
         }
     }
 }

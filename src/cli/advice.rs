@@ -29,6 +29,10 @@ impl Observer for WithFlags {
     fn wants_frames(&self) -> bool {
         self.0.wants_frames()
     }
+
+    fn wants_fingerprints(&self) -> bool {
+        self.0.wants_fingerprints()
+    }
 }
 
 fn reword(event: &mut Event) {

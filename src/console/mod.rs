@@ -210,6 +210,10 @@ impl Observer for Console {
         }
         !self.flags.log.quiet && state.rate_limiter.is_open(self.started.elapsed())
     }
+
+    fn wants_fingerprints(&self) -> bool {
+        self.lock().trace.is_some()
+    }
 }
 
 impl State {

@@ -180,4 +180,10 @@ pub trait Observer: Send + Sync {
     fn wants_frames(&self) -> bool {
         true
     }
+
+    /// Whether [`Payload::fingerprint`] will ever be read. It costs each end a pass over all the data.
+    #[doc(hidden)]
+    fn wants_fingerprints(&self) -> bool {
+        true
+    }
 }

@@ -75,7 +75,8 @@ pub(super) struct Worker {
 
 impl Worker {
     pub fn new(shared: Arc<Shared>, number: u64) -> Self {
-        let receiver = Receiver::new(Duration::ZERO, shared.limits());
+        let mut receiver = Receiver::new(Duration::ZERO, shared.limits());
+        receiver.with_fingerprints = shared.observer.wants_fingerprints();
         Self {
             shared,
             number,

@@ -46,15 +46,17 @@ pub(super) struct FrameDecoder {
     incremental: bool,
     codecs: CodecCache,
     unfinished: UnfinishedFrames,
+    with_fingerprints: bool,
 }
 
 impl FrameDecoder {
-    pub fn new(opening: &Opening) -> Self {
+    pub fn new(opening: &Opening, with_fingerprints: bool) -> Self {
         Self {
             most_bits: 8 * opening.frame_size,
             incremental: opening.incremental,
             codecs: CodecCache::new(opening),
             unfinished: UnfinishedFrames::default(),
+            with_fingerprints,
         }
     }
 
@@ -98,56 +100,50 @@ impl FrameDecoder {
             };
             return failed(Fate::Rejected, status, reception);
         }
-        let outcome = match frame.coding {
+        let mut outcome = match frame.coding {
             Coding::Ldpc { start, end } => {
                 let progress = self.add_to_word(frame, start..end);
                 outcome_of_word(progress, frame, reception)
             }
             Coding::Query => outcome_of_word(self.unfinished.state_of(frame.seq), frame, reception),
-            Coding::Part { offset, last, .. } => {
-                self.decode_part(frame, offset.into(), last, reception)
-            }
             _ => self.decode_stack(frame, reception),
         };
+        if self.with_fingerprints
+            && let Some(data) = &outcome.data
+        {
+            frame.payload.set_data(data.as_bytes());
+        }
+        if let Coding::Part { offset, last, .. } = frame.coding
+            && let Some(part) = outcome.data.take()
+        {
+            match self
+                .unfinished
+                .add_part(frame.seq, offset.into(), &part, last)
+            {
+                Assembly::Complete(data) => outcome.data = Some(data),
+                Assembly::Kept => {
+                    reception.fate = Fate::Kept;
+                    outcome.report = report_on_bytes(Status::Kept, reception);
+                }
+                Assembly::Absent => return failed(Fate::Discarded, Status::Absent, reception),
+            }
+        }
         if outcome.data.is_some() {
             self.unfinished.forget(frame.seq);
         }
         outcome
     }
 
-    fn decode_stack(&mut self, frame: &mut CheckedFrame, reception: &mut Reception) -> Outcome {
+    fn decode_stack(&mut self, frame: &CheckedFrame, reception: &mut Reception) -> Outcome {
         let code = self.codecs.get(frame.coding);
         let Some(data) = code.and_then(|code| correct(&code.codec, &frame.payload, reception))
         else {
             return failed(Fate::Rejected, Status::Rejected, reception);
         };
-        frame.payload.set_data(data.as_bytes());
         Outcome {
             data: Some(data),
             report: report_on_bytes(Status::Decoded, reception),
         }
-    }
-
-    fn decode_part(
-        &mut self,
-        frame: &mut CheckedFrame,
-        offset: usize,
-        is_last: bool,
-        reception: &mut Reception,
-    ) -> Outcome {
-        let mut outcome = self.decode_stack(frame, reception);
-        let Some(part) = outcome.data.take() else {
-            return outcome;
-        };
-        match self.unfinished.add_part(frame.seq, offset, &part, is_last) {
-            Assembly::Complete(data) => outcome.data = Some(data),
-            Assembly::Kept => {
-                reception.fate = Fate::Kept;
-                outcome.report = report_on_bytes(Status::Kept, reception);
-            }
-            Assembly::Absent => return failed(Fate::Discarded, Status::Absent, reception),
-        }
-        outcome
     }
 
     fn add_to_word(&mut self, frame: &CheckedFrame, units: Range<u16>) -> Progress {
@@ -179,16 +175,11 @@ fn correct(codec: &Codec, payload: &Payload, reception: &mut Reception) -> Optio
     }
 }
 
-fn outcome_of_word(
-    progress: Progress,
-    frame: &mut CheckedFrame,
-    reception: &mut Reception,
-) -> Outcome {
+fn outcome_of_word(progress: Progress, frame: &CheckedFrame, reception: &mut Reception) -> Outcome {
     match progress {
         Progress::Decoded { data, flips, bytes } => {
             note_flips(&flips, 8 * (bytes - frame.payload.body.len()), reception);
             let data = Bits::from_bytes_truncated(data, frame.bits);
-            frame.payload.set_data(data.as_bytes());
             let rate = flips.len() as f64 / (8 * bytes) as f64;
             let report = Report::new(Status::Decoded, reception.header_flips, 0);
             Outcome {

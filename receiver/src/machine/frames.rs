@@ -134,7 +134,10 @@ impl Receiver {
         self.events.push_back(Event::Opened(opened));
         self.events.push_back(Event::Received(reception));
         self.idle.on_opening(&opening);
-        self.message = Some(IncomingMessage::new(opening.clone()));
+        self.message = Some(IncomingMessage::new(
+            opening.clone(),
+            self.with_fingerprints,
+        ));
         if opening.start.is_some() {
             self.fail(now, Failure::StartNotOffered);
             return;

@@ -37,12 +37,12 @@ pub(super) struct IncomingMessage {
 }
 
 impl IncomingMessage {
-    pub fn new(opening: Opening) -> Self {
+    pub fn new(opening: Opening, with_fingerprints: bool) -> Self {
         let mut summary = ReceiverSummary::default();
         summary.name.clone_from(&opening.name);
         Self {
             arq: arq::protocol_for(&opening),
-            decoder: FrameDecoder::new(&opening),
+            decoder: FrameDecoder::new(&opening, with_fingerprints),
             hasher: Sha256::new(),
             closed: false,
             summary,

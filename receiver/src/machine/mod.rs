@@ -105,6 +105,8 @@ pub struct Receiver {
     requests: VecDeque<Request>,
     frames: VecDeque<Frame>,
     events: VecDeque<Event>,
+    /// Whether events carry a fingerprint of each frame's data.
+    pub(crate) with_fingerprints: bool,
 }
 
 impl Receiver {
@@ -125,6 +127,7 @@ impl Receiver {
             requests: VecDeque::new(),
             frames: VecDeque::new(),
             events: VecDeque::new(),
+            with_fingerprints: true,
         }
     }
 

@@ -120,6 +120,7 @@ impl<'a, S: AsyncRead + AsyncWrite> Connection<'a, S> {
         let (message, mut input) = source.start();
         let name = message.name.clone();
         let mut sender = Sender::new(self.now(), settings, (self.transfer, number), message);
+        sender.with_fingerprints = self.observer.wants_fingerprints();
         if let Some(earlier) = self.earlier.take() {
             sender.follow(&earlier);
         }

@@ -21,6 +21,7 @@ pub(super) fn encode(
     frame: &BufferedFrame,
     plan: &Plan,
     codecs: &mut CodecCache,
+    with_fingerprint: bool,
 ) -> Option<Encoded> {
     let data = frame.data.get(plan.bytes.clone())?;
     // The last frame of a message need not fill its last byte.
@@ -37,7 +38,9 @@ pub(super) fn encode(
         coding => codecs.get(coding)?.codec.encode(copy).into_bytes(),
     };
     let mut payload = codecs.describe(plan.coding, bits, Bytes::from(body))?;
-    payload.set_data(data);
+    if with_fingerprint {
+        payload.set_data(data);
+    }
     Some(Encoded {
         bits: bits as u32,
         payload,

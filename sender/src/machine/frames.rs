@@ -99,7 +99,8 @@ impl Sender {
         let plan = self
             .link
             .plan(&buffered.history, buffered.data.len(), occasion);
-        let Encoded { bits, payload } = encode(buffered, &plan, &mut self.codecs)?;
+        let Encoded { bits, payload } =
+            encode(buffered, &plan, &mut self.codecs, self.with_fingerprints)?;
         let coding = plan.coding;
         let data_bytes = plan.bytes.len();
         buffered.history.on_sent(plan);

@@ -119,6 +119,8 @@ pub struct Sender {
     stall: Stall,
     summary: SenderSummary,
     events: VecDeque<Event>,
+    /// Whether events carry a fingerprint of each frame's data.
+    pub(crate) with_fingerprints: bool,
 }
 
 impl Sender {
@@ -179,6 +181,7 @@ impl Sender {
             stall: Stall::since(now),
             summary,
             events: VecDeque::from([opened]),
+            with_fingerprints: true,
             settings,
         }
     }

@@ -48,8 +48,8 @@ fn main() {
 
 fn detecting_codes(data: &Bits) {
     let ours = encoding_and_decoding("crc32", data);
-    let peer = || timed_twice(|| crc_fast::crc32_iso_hdlc(black_box(data.as_bytes())));
-    compare("crc32, encode and decode", ours, "crc-fast", peer);
+    let peer = || timed_twice(|| crc32fast::hash(black_box(data.as_bytes())));
+    compare("crc32, encode and decode", ours, "crc32fast", peer);
 
     let ours = encoding_and_decoding("checksum", data);
     let peer = || timed_twice(|| internet_checksum::checksum(black_box(data.as_bytes())));

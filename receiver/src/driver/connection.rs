@@ -2,7 +2,8 @@
 //!
 //! [`serve`] takes turns between two steps. First it waits on the async runtime until there is
 //! something to do, and writes replies meanwhile. Then it moves the [`Worker`] to a blocking thread
-//! to do it. So a costly code or a slow disk holds up only its own sender.
+//! to do it. So a costly code or a slow disk holds up only its own sender. A connection that has a
+//! [`Thread`] of its own holds up nobody else, and does both steps there.
 //!
 //! Replies are short, and go out through tokio-util's [`FramedWrite`]. Data does not come in
 //! through a `FramedRead`, which would search for frames on the async threads.
@@ -34,12 +35,21 @@ const LINGER: Duration = Duration::from_millis(500);
 /// Why a stream has ended, if whoever ended it knows better than "the sender closed it".
 pub(super) type EndCause = Arc<OnceLock<String>>;
 
+/// The thread on which a connection is served.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Thread {
+    /// Other tasks run on it too, so it must not block.
+    Shared,
+    Own,
+}
+
 /// Serves the connection with this `number` to its end, and gives its worst outcome.
 pub(super) async fn serve(
     stream: impl AsyncRead + AsyncWrite,
     number: u64,
     shared: Arc<Shared>,
     end_cause: Option<EndCause>,
+    thread: Thread,
 ) -> Outcome {
     let mut connection = Connection::new(stream, &shared);
     // The worker moves to another thread and back at each turn, and a box is cheap to move.
@@ -51,11 +61,15 @@ pub(super) async fn serve(
         {
             cause.clone_from(known);
         }
-        let turn = spawn_blocking(move || {
+        let turn = move || {
             let replies = worker.work(wake);
             (worker, replies)
-        });
-        let Ok((same_worker, replies)) = turn.await else {
+        };
+        let result = match thread {
+            Thread::Shared => spawn_blocking(turn).await,
+            Thread::Own => Ok(turn()),
+        };
+        let Ok((same_worker, replies)) = result else {
             return Outcome::Failed;
         };
         worker = same_worker;

@@ -24,6 +24,7 @@ use linklab_common::event::{Observer, Outcome};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_util::sync::CancellationToken;
 
+use self::connection::{Thread, serve};
 pub use self::serial::{Unplugged, run_serial};
 pub use self::shared::Options;
 use self::shared::Shared;
@@ -41,5 +42,5 @@ pub async fn run_on(
     shutdown: &CancellationToken,
 ) -> Outcome {
     let shared = Shared::new(options, observer, shutdown);
-    connection::serve(stream, 1, shared, None).await
+    serve(stream, 1, shared, None, Thread::Shared).await
 }

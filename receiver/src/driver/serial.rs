@@ -16,7 +16,7 @@ use tokio::task::JoinHandle;
 use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
-use super::connection::{EndCause, serve};
+use super::connection::{EndCause, Thread, serve};
 use super::doorkeeper::Doorkeeper;
 use super::shared::{Options, Shared};
 
@@ -205,6 +205,7 @@ impl Server {
             self.sessions_begun,
             shared,
             Some(end_cause.clone()),
+            Thread::Shared,
         );
         self.session = Some(Session {
             pipe,

@@ -1,5 +1,9 @@
 //! The TCP server: it accepts connections, and serves each in a task of its own.
 //!
+//! A connection that comes while there is no other also gets a thread of its own. Moving its work
+//! from thread to thread would slow a fast transfer. It would cost memory too, because glibc's
+//! allocator keeps what each thread has freed for that thread's later use.
+//!
 //! Each connection needs open files, and a process may have only so many. When they run short the
 //! server stops accepting, and new senders wait in the listener's queue until a task ends.
 
@@ -8,11 +12,12 @@ use std::sync::Arc;
 
 use linklab_common::event::{Event, Observer, Outcome, Role};
 use linklab_common::net;
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::runtime::Builder;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
-use super::connection::serve;
+use super::connection::{Thread, serve};
 use super::shared::{Options, Shared};
 
 /// This many connections past the limit are accepted, only to be told that they are refused.
@@ -33,6 +38,8 @@ pub async fn run(
     shutdown: &CancellationToken,
 ) -> Outcome {
     let shared = Shared::new(options, observer, shutdown);
+    // Dropping this future ends the tasks, but a connection on its own thread must be told to stop.
+    let _stop_on_drop = shared.shutdown.clone().drop_guard();
     let mut tasks = accept_connections(listener, &shared).await;
 
     let mut last_outcome = Outcome::Failed;
@@ -62,13 +69,44 @@ async fn accept_connections(listener: TcpListener, shared: &Arc<Shared>) -> Join
             (stream, peer) = net::accept(&listener, on_error), if tasks.len() < max_sockets => {
                 count += 1;
                 tracing::debug!(%peer, count, "accepted");
-                tasks.spawn(serve(stream, count, shared.clone(), None));
+                start_serving(&mut tasks, stream, count, shared.clone());
                 if shared.options.once {
                     return tasks;
                 }
             }
         }
     }
+}
+
+fn start_serving(
+    tasks: &mut JoinSet<Outcome>,
+    stream: TcpStream,
+    number: u64,
+    shared: Arc<Shared>,
+) {
+    if !tasks.is_empty() {
+        tasks.spawn(serve(stream, number, shared, None, Thread::Shared));
+        return;
+    }
+    tasks.spawn_blocking(move || {
+        serve_on_this_thread(stream, number, &shared).unwrap_or_else(|error| {
+            report_accept_error(&shared, &error);
+            Outcome::Failed
+        })
+    });
+}
+
+fn serve_on_this_thread(
+    stream: TcpStream,
+    number: u64,
+    shared: &Arc<Shared>,
+) -> io::Result<Outcome> {
+    let runtime = Builder::new_current_thread().enable_all().build()?;
+    runtime.block_on(async {
+        // A socket wakes the runtime in which it was made, so we make it again in this one.
+        let stream = TcpStream::from_std(stream.into_std()?)?;
+        Ok(serve(stream, number, shared.clone(), None, Thread::Own).await)
+    })
 }
 
 fn max_sockets(options: &Options) -> usize {

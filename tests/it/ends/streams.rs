@@ -1,4 +1,4 @@
-//! The two ends as libraries, on streams that are not TCP.
+//! The two ends as libraries, mostly on streams that are not TCP.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -6,7 +6,8 @@ use std::time::Duration;
 use linklab_common::event::{Event, Observer, Outcome, Role, SenderSummary};
 use linklab_receiver::Destination;
 use linklab_sender::{Options, Source};
-use tokio::io::{AsyncRead, AsyncWrite, BufStream, duplex};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, BufStream, duplex};
+use tokio::net::{TcpListener, TcpStream};
 use tokio_util::sync::CancellationToken;
 
 use crate::support::{PATIENCE, random_bytes};
@@ -145,4 +146,28 @@ async fn the_sender_gives_up_on_a_stream_that_is_always_readable_and_holds_no_fr
     assert_eq!(outcome, Outcome::Failed);
     let reason = reasons[0].as_deref().unwrap();
     assert!(reason.contains("without an answer to OPEN"), "{reason}");
+}
+
+#[tokio::test]
+async fn a_server_that_is_dropped_closes_its_connections() {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let address = listener.local_addr().unwrap();
+    let mut options = linklab_receiver::Options::new(Destination::nowhere());
+    options.limits.idle = 2 * PATIENCE;
+    let observer = Arc::new(Summaries::default());
+    let shutdown = CancellationToken::new();
+
+    // The first connection gets a thread of its own. When the second has been served, the first
+    // has surely been accepted.
+    let mut first = TcpStream::connect(address).await.unwrap();
+    let second = TcpStream::connect(address).await.unwrap();
+    let messages = [vec![0]];
+    tokio::select! {
+        _ = linklab_receiver::run(listener, options, observer, &shutdown) => panic!("it stopped"),
+        (sent, _) = send(second, crc32(), &messages) => assert_eq!(sent, Outcome::Delivered),
+    }
+
+    let mut last_bytes = Vec::new();
+    let closing = tokio::time::timeout(PATIENCE, first.read_to_end(&mut last_bytes));
+    closing.await.expect("it is still open").unwrap();
 }

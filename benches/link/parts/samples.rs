@@ -1,6 +1,6 @@
 //! Repeated measurements of one quantity.
 //!
-//! The benchmark reports their median, because one run that the machine disturbed does not move it.
+//! Most parts report their median, because one run that the machine disturbed does not move it.
 
 #[derive(Default)]
 pub struct Samples {
